@@ -1,0 +1,100 @@
+package account
+
+import (
+	"context"
+	"slices"
+
+	"github.com/gatehouse-id/gatehouse/internal/core/authz"
+	"github.com/gatehouse-id/gatehouse/internal/kit/fault"
+	"github.com/gatehouse-id/gatehouse/internal/kit/patch"
+	"github.com/gatehouse-id/gatehouse/internal/kit/text"
+)
+
+// Patch changes the fields that are not nil.
+type Patch struct {
+	Name     *string
+	Username *string
+	Password *string
+	// CurrentPassword confirms a change of one's own password when the sign-in is not recent.
+	CurrentPassword string
+}
+
+// Update edits an account. A new password ends the account's sessions, but for the actor's own.
+func (s *Service) Update(ctx context.Context, actor authz.Actor, tenantID, id string, p Patch) error {
+	if err := actor.RequireSelfOr(tenantID, id, authz.ManageAccounts); err != nil {
+		return err
+	}
+	action, hash := "account.updated", ""
+	if p.Password != nil {
+		err := s.confirmIfOwn(ctx, actor, tenantID, id, p.CurrentPassword)
+		if err != nil {
+			return err
+		}
+		if hash, err = s.deps.Passwords.Hash(ctx, "password", *p.Password); err != nil {
+			return err
+		}
+		action = "account.password_changed"
+	}
+	return s.deps.Tx.InTx(ctx, func(ctx context.Context) error {
+		_, err := s.edit(ctx, actor, tenantID, id, action, func(a *Account) error {
+			patch.Set(&a.Name, p.Name)
+			patch.Set(&a.Username, p.Username)
+			if hash != "" {
+				a.PasswordHash = hash
+			}
+			return a.cleanProfile()
+		})
+		if err != nil || hash == "" {
+			return err
+		}
+		return s.deps.Belongings.Revoke(ctx, tenantID, id, actor.SessionID)
+	})
+}
+
+// ChangeEmail gives an account another address on an admin's word; it stays verified. Whoever
+// signed in or was sent a link under the old address must start again.
+func (s *Service) ChangeEmail(ctx context.Context, actor authz.Actor, tenantID, id, email, currentPassword string) error {
+	if err := fault.First(actor.Require(tenantID, authz.ManageAccounts), text.Email("email", &email)); err != nil {
+		return err
+	}
+	if err := s.confirmIfOwn(ctx, actor, tenantID, id, currentPassword); err != nil {
+		return err
+	}
+	return s.deps.Tx.InTx(ctx, func(ctx context.Context) error {
+		var old string
+		_, err := s.edit(ctx, actor, tenantID, id, "account.email_changed", func(a *Account) error {
+			old, a.Email = a.Email, email
+			return nil
+		})
+		if err != nil || text.Fold(old) == text.Fold(email) {
+			return err
+		}
+		return s.deps.Belongings.Revoke(ctx, tenantID, id, actor.SessionID)
+	})
+}
+
+// Unlink removes an outside provider from an account, unless it is the only way in.
+func (s *Service) Unlink(ctx context.Context, actor authz.Actor, tenantID, id, provider string) error {
+	if err := fault.First(actor.Require(tenantID, authz.ManageAccounts), text.Required("provider", &provider, text.MaxName)); err != nil {
+		return err
+	}
+	_, err := s.edit(ctx, actor, tenantID, id, "account.unlinked", func(a *Account) error {
+		kept := slices.DeleteFunc(slices.Clone(a.Links), func(link Link) bool { return link.Provider == provider })
+		if len(kept) == len(a.Links) {
+			return fault.Field("provider", "%q is not linked to this account", provider)
+		}
+		if len(kept) == 0 && a.PasswordHash == "" {
+			return fault.New(fault.Conflict, "%q is this account's only way to sign in; set a password first", provider)
+		}
+		a.Links = kept
+		return nil
+	})
+	return err
+}
+
+func (s *Service) confirmIfOwn(ctx context.Context, actor authz.Actor, tenantID, id, currentPassword string) error {
+	if !actor.Is(tenantID, id) {
+		return nil
+	}
+	return s.deps.Confirmer.Confirm(ctx, actor, currentPassword)
+}

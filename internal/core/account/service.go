@@ -1,0 +1,167 @@
+package account
+
+import (
+	"context"
+	"slices"
+	"strings"
+
+	"github.com/gatehouse-id/gatehouse/internal/core/activity"
+	"github.com/gatehouse-id/gatehouse/internal/core/authz"
+	"github.com/gatehouse-id/gatehouse/internal/kit/clock"
+	"github.com/gatehouse-id/gatehouse/internal/kit/fault"
+	"github.com/gatehouse-id/gatehouse/internal/kit/ident"
+	"github.com/gatehouse-id/gatehouse/internal/kit/paging"
+	"github.com/gatehouse-id/gatehouse/internal/kit/password"
+	"github.com/gatehouse-id/gatehouse/internal/kit/text"
+	"github.com/gatehouse-id/gatehouse/internal/kit/txn"
+)
+
+// Assigner decides whether an actor may hand out a role.
+type Assigner interface {
+	MayAssign(ctx context.Context, actor authz.Actor, tenantID string, kind authz.GrantKind, name string) error
+}
+
+// Lockouts forgets an account's failed sign-ins, and reports whether there were any.
+type Lockouts interface {
+	Clear(ctx context.Context, tenantID, accountID string) (bool, error)
+}
+
+// Deps is what a Service uses.
+type Deps struct {
+	Accounts   Repository
+	Belongings Belongings
+	Assigner   Assigner
+	Lockouts   Lockouts
+	Confirmer  authz.Confirmer
+	Passwords  password.Policy
+	Guard      *authz.Guard
+	Activity   *activity.Service
+	Tx         txn.Runner
+	Now        clock.Clock
+}
+
+// Service manages accounts.
+type Service struct{ deps Deps }
+
+// NewService returns a Service.
+func NewService(deps Deps) *Service { return &Service{deps: deps} }
+
+// Draft is an account to be made. Only Email is required.
+type Draft struct {
+	Email    string
+	Password string
+	Name     string
+	Username string
+	Roles    []string
+}
+
+// Create makes an account that is verified and enabled at once.
+func (s *Service) Create(ctx context.Context, actor authz.Actor, tenantID string, draft Draft) (Account, error) {
+	if err := actor.Require(tenantID, authz.ManageAccounts); err != nil {
+		return Account{}, err
+	}
+	account, err := s.prepare(ctx, actor, tenantID, draft)
+	if err != nil {
+		return Account{}, err
+	}
+	return account, s.insert(ctx, actor, account)
+}
+
+// prepare does the slow part of making an account, before any transaction is open.
+func (s *Service) prepare(ctx context.Context, actor authz.Actor, tenantID string, draft Draft) (Account, error) {
+	now := s.deps.Now()
+	account := Account{
+		State: authz.State{Verified: true, Enabled: true},
+		ID:    ident.New(), TenantID: tenantID, Email: draft.Email, Name: draft.Name, Username: draft.Username,
+		Created: now, Modified: now,
+	}
+	if err := fault.First(text.Email("email", &account.Email), account.cleanProfile()); err != nil {
+		return Account{}, err
+	}
+	roles := make([]string, len(draft.Roles))
+	for i, role := range draft.Roles {
+		roles[i] = strings.TrimSpace(role)
+	}
+	slices.Sort(roles)
+	for _, role := range slices.Compact(roles) {
+		account.Grants = append(account.Grants, authz.Grant{Kind: authz.RoleGrant, Name: role, GrantedBy: actor.AccountID, GrantedAt: now})
+	}
+	var err error
+	if draft.Password != "" {
+		account.PasswordHash, err = s.deps.Passwords.Hash(ctx, "password", draft.Password)
+	}
+	return account, err
+}
+
+func (s *Service) insert(ctx context.Context, actor authz.Actor, account Account) error {
+	return s.deps.Tx.InTx(ctx, func(ctx context.Context) error {
+		for _, grant := range account.Grants {
+			if err := s.deps.Assigner.MayAssign(ctx, actor, account.TenantID, grant.Kind, grant.Name); err != nil {
+				return err
+			}
+		}
+		if err := s.deps.Accounts.Create(ctx, account); err != nil {
+			return err
+		}
+		return s.record(ctx, actor, "account.created", account, nil, account.fields())
+	})
+}
+
+// Get returns an account, also a soft-deleted one.
+func (s *Service) Get(ctx context.Context, actor authz.Actor, tenantID, id string) (Account, error) {
+	if err := actor.RequireSelfOr(tenantID, id, authz.ReadAccounts); err != nil {
+		return Account{}, err
+	}
+	account, err := s.deps.Accounts.Read(ctx, tenantID, id)
+	return s.current(account), err
+}
+
+// List returns a tenant's accounts, also the soft-deleted ones.
+func (s *Service) List(ctx context.Context, actor authz.Actor, tenantID string, filter Filter, page paging.Request) (paging.Page[Account], error) {
+	if err := actor.Require(tenantID, authz.ReadAccounts); err != nil {
+		return paging.Page[Account]{}, err
+	}
+	if !slices.Contains([]Status{"", Active, Unverified, Disabled, Deleted}, filter.Status) {
+		return paging.Page[Account]{}, fault.Field("status", "must be active, unverified, disabled or deleted")
+	}
+	found, err := s.deps.Accounts.List(ctx, tenantID, filter, page)
+	return paging.Map(found, s.current), err
+}
+
+func (s *Service) current(account Account) Account {
+	account.Grants = account.Grants.Live(s.deps.Now())
+	return account
+}
+
+// edit changes an account on behalf of an actor who is not outranked by it, and logs what changed.
+func (s *Service) edit(ctx context.Context, actor authz.Actor, tenantID, id, action string, change func(*Account) error) (Account, error) {
+	return txn.Get(ctx, s.deps.Tx, func(ctx context.Context) (Account, error) {
+		if _, err := s.deps.Guard.MayChange(ctx, actor, tenantID, id); err != nil {
+			return Account{}, err
+		}
+		var was, is activity.Fields
+		account, err := s.deps.Accounts.Update(ctx, tenantID, id, func(a Account) (Account, error) {
+			before, hash := a.fields(), a.PasswordHash
+			if err := change(&a); err != nil {
+				return Account{}, err
+			}
+			if was, is = activity.Diff(before, a.fields()); a.PasswordHash != hash {
+				is["passwordChanged"] = true
+			}
+			if len(is) > 0 {
+				a.Modified = s.deps.Now()
+			}
+			return a, nil
+		})
+		if err != nil || len(is) == 0 {
+			return account, err
+		}
+		return account, s.record(ctx, actor, action, account, was, is)
+	})
+}
+
+func (s *Service) record(ctx context.Context, actor authz.Actor, action string, account Account, before, after activity.Fields) error {
+	return s.deps.Activity.Record(ctx, actor, activity.Change{
+		TenantID: account.TenantID, Action: action, Target: account.Target(), Before: before, After: after,
+	})
+}

@@ -1,0 +1,76 @@
+// Package activity keeps the log of who changed what. An entry is written in the transaction of
+// its change, and never holds a secret.
+package activity
+
+import (
+	"context"
+	"reflect"
+	"time"
+
+	"github.com/gatehouse-id/gatehouse/internal/core/authz"
+	"github.com/gatehouse-id/gatehouse/internal/kit/paging"
+)
+
+// Entry is one logged event. Actor.Email, IP, Target.Name, Before and After are personal data,
+// which a purge erases.
+type Entry struct {
+	ID       string
+	TenantID string
+	Time     time.Time
+	Action   string // subject.verb, such as account.disabled
+	Actor    Actor
+	Target   Target
+	Before   Fields
+	After    Fields
+	IP       string
+}
+
+// Actor is who did it.
+type Actor struct {
+	Type  authz.ActorKind
+	ID    string
+	Email string
+}
+
+// Target is what it was done to. For all that an account owns, it is that account.
+type Target struct {
+	Type string
+	ID   string
+	Name string
+}
+
+// AccountTarget returns the target for an account.
+func AccountTarget(id, email string) Target { return Target{Type: "account", ID: id, Name: email} }
+
+// Fields are the values of a thing before or after a change.
+type Fields map[string]any
+
+// Diff keeps only the fields whose values differ.
+func Diff(before, after Fields) (was, is Fields) {
+	was, is = Fields{}, Fields{}
+	for name, value := range after {
+		if !reflect.DeepEqual(before[name], value) {
+			was[name], is[name] = before[name], value
+		}
+	}
+	return was, is
+}
+
+// Filter narrows a list; empty fields match everything.
+type Filter struct {
+	ActorID  string
+	TargetID string
+	Action   string
+	Query    string    // a substring of the action, the actor's address or the target's name
+	From, To time.Time // both inclusive
+}
+
+// Repository stores entries.
+type Repository interface {
+	Create(ctx context.Context, entry Entry) error
+	// List is newest first. An empty tenantID means every tenant.
+	List(ctx context.Context, tenantID string, filter Filter, page paging.Request) (paging.Page[Entry], error)
+	// Erase removes an account's personal data from the entries of every tenant.
+	Erase(ctx context.Context, accountID string) error
+	DeleteBefore(ctx context.Context, cutoff time.Time) error
+}

@@ -1,0 +1,70 @@
+package activity
+
+import (
+	"context"
+	"time"
+
+	"github.com/gatehouse-id/gatehouse/internal/core/authz"
+	"github.com/gatehouse-id/gatehouse/internal/kit/clock"
+	"github.com/gatehouse-id/gatehouse/internal/kit/fault"
+	"github.com/gatehouse-id/gatehouse/internal/kit/ident"
+	"github.com/gatehouse-id/gatehouse/internal/kit/paging"
+)
+
+// Service writes and reads the log.
+type Service struct {
+	entries Repository
+	now     clock.Clock
+}
+
+// NewService returns a Service.
+func NewService(entries Repository, now clock.Clock) *Service {
+	return &Service{entries: entries, now: now}
+}
+
+// Change is what a service reports about something that it did.
+type Change struct {
+	TenantID string
+	Action   string
+	Target   Target
+	Before   Fields
+	After    Fields
+}
+
+// Record logs a change, in the transaction that ctx carries.
+func (s *Service) Record(ctx context.Context, actor authz.Actor, change Change) error {
+	return s.entries.Create(ctx, Entry{
+		ID: ident.New(), TenantID: change.TenantID, Time: s.now(), Action: change.Action,
+		Actor:  Actor{Type: actor.Kind, ID: actor.AccountID, Email: actor.Email},
+		Target: change.Target, Before: change.Before, After: change.After, IP: actor.IP,
+	})
+}
+
+// RecordDiff logs the fields that an edit changed, and nothing when it changed none.
+func (s *Service) RecordDiff(ctx context.Context, actor authz.Actor, change Change) error {
+	if change.Before, change.After = Diff(change.Before, change.After); len(change.After) == 0 {
+		return nil
+	}
+	return s.Record(ctx, actor, change)
+}
+
+// List returns a tenant's entries, or with an empty tenantID those of all tenants.
+func (s *Service) List(ctx context.Context, actor authz.Actor, tenantID string, filter Filter, page paging.Request) (paging.Page[Entry], error) {
+	if err := actor.RequireScope(tenantID); err != nil {
+		return paging.Page[Entry]{}, err
+	}
+	if !filter.To.IsZero() && filter.To.Before(filter.From) {
+		return paging.Page[Entry]{}, fault.Field("to", "must not be before from")
+	}
+	return s.entries.List(ctx, tenantID, filter, page)
+}
+
+// Erase removes a purged account's personal data from the log.
+func (s *Service) Erase(ctx context.Context, accountID string) error {
+	return s.entries.Erase(ctx, accountID)
+}
+
+// Trim deletes the entries that are older than retention.
+func (s *Service) Trim(ctx context.Context, retention time.Duration) error {
+	return s.entries.DeleteBefore(ctx, s.now().Add(-retention))
+}

@@ -1,0 +1,97 @@
+package authz
+
+import (
+	"context"
+
+	"github.com/gatehouse-id/gatehouse/internal/kit/clock"
+	"github.com/gatehouse-id/gatehouse/internal/kit/fault"
+	"github.com/gatehouse-id/gatehouse/internal/kit/txn"
+)
+
+// Repository reads authority from the directory.
+type Repository interface {
+	// ReadHolding answers NotFound when the account or its tenant is gone.
+	ReadHolding(ctx context.Context, tenantID, accountID string) (Holding, error)
+	// HasActiveHolder reports whether an account that may get in, other than exceptID, holds the
+	// role with no end.
+	HasActiveHolder(ctx context.Context, tenantID, role, exceptID string) (bool, error)
+}
+
+// Confirmer checks that an actor who changes their own credentials is really there: they signed in
+// a moment ago, or give their current password. It runs outside any transaction.
+type Confirmer interface {
+	Confirm(ctx context.Context, actor Actor, currentPassword string) error
+}
+
+// Guard applies the rules against escalation and lock-out.
+type Guard struct {
+	repo Repository
+	tx   txn.Runner
+	now  clock.Clock
+}
+
+// NewGuard returns a Guard.
+func NewGuard(repo Repository, tx txn.Runner, now clock.Clock) *Guard {
+	return &Guard{repo: repo, tx: tx, now: now}
+}
+
+// Subject reads an account's present authority.
+func (g *Guard) Subject(ctx context.Context, tenantID, accountID string) (Subject, error) {
+	holding, err := g.repo.ReadHolding(ctx, tenantID, accountID)
+	if err != nil {
+		return Subject{}, err
+	}
+	return holding.subject(tenantID, accountID, g.now()), nil
+}
+
+// Admit is Subject for the owner of a credential: it refuses an account that is gone or may not get in.
+func (g *Guard) Admit(ctx context.Context, tenantID, accountID string) (Subject, error) {
+	subject, err := g.Subject(ctx, tenantID, accountID)
+	if fault.Is(err, fault.NotFound) {
+		return Subject{}, fault.New(fault.Unauthenticated, "this account no longer exists").Coded("account-gone")
+	}
+	if err != nil {
+		return Subject{}, err
+	}
+	return subject, subject.Admit()
+}
+
+// MayChange returns the account, unless it has admin power that the actor lacks.
+func (g *Guard) MayChange(ctx context.Context, actor Actor, tenantID, accountID string) (Subject, error) {
+	if accountID == "" {
+		return Subject{}, fault.Field("accountId", "is required")
+	}
+	subject, err := g.Subject(ctx, tenantID, accountID)
+	if err != nil {
+		return Subject{}, err
+	}
+	return subject, actor.MayConfer("this account", subject.Power)
+}
+
+// LockSystemAdmins makes changes to the set of system admins take turns, until the transaction ends.
+func (g *Guard) LockSystemAdmins(ctx context.Context) error { return g.tx.Lock(ctx, "system-admins") }
+
+// HasSystemAdmin reports whether anyone can administer the installation.
+func (g *Guard) HasSystemAdmin(ctx context.Context) (bool, error) {
+	return g.repo.HasActiveHolder(ctx, SystemTenant, RoleSystemAdmin, "")
+}
+
+// KeepSystemAdmin refuses to take away the last system admin. Call it in the transaction that
+// disables, deletes or demotes the account, before the change.
+func (g *Guard) KeepSystemAdmin(ctx context.Context, tenantID, accountID string) error {
+	if tenantID != SystemTenant {
+		return nil
+	}
+	if err := g.LockSystemAdmins(ctx); err != nil {
+		return err
+	}
+	subject, err := g.Subject(ctx, tenantID, accountID)
+	if err != nil || subject.Power != SystemAdmin {
+		return err
+	}
+	others, err := g.repo.HasActiveHolder(ctx, SystemTenant, RoleSystemAdmin, accountID)
+	if err != nil || others {
+		return err
+	}
+	return fault.New(fault.Conflict, "this is the last system admin; make another one first").Coded("last-admin")
+}

@@ -1,0 +1,99 @@
+package authz
+
+import (
+	"slices"
+	"time"
+
+	"github.com/gatehouse-id/gatehouse/internal/kit/fault"
+)
+
+// GrantKind says whether a grant gives a role or a single permission.
+type GrantKind string
+
+// The kinds of grant.
+const (
+	RoleGrant       GrantKind = "role"
+	PermissionGrant GrantKind = "permission"
+)
+
+// Grant is a role or a direct permission that an account holds.
+type Grant struct {
+	Kind      GrantKind
+	Name      string // the role's name or the permission's key
+	GrantedBy string // an account id; empty for the operator
+	GrantedAt time.Time
+	Expires   *time.Time
+}
+
+// Grants is what an account holds.
+type Grants []Grant
+
+// Live leaves out the grants that have ended by now.
+func (grants Grants) Live(now time.Time) Grants {
+	return slices.DeleteFunc(slices.Clone(grants), func(g Grant) bool { return g.Expires != nil && !now.Before(*g.Expires) })
+}
+
+// Names lists the grants of one kind, sorted and never nil.
+func (grants Grants) Names(kind GrantKind) []string {
+	names := []string{}
+	for _, grant := range grants {
+		if grant.Kind == kind {
+			names = append(names, grant.Name)
+		}
+	}
+	slices.Sort(names)
+	return names
+}
+
+// State is the part of an account that decides whether it may get in.
+type State struct {
+	Verified bool
+	Enabled  bool
+	Deleted  bool
+}
+
+// Admit refuses an account that may not get in, and says why.
+func (s State) Admit() error {
+	switch {
+	case s.Deleted:
+		return fault.New(fault.Unauthenticated, "this account is deleted").Coded("account-deleted")
+	case !s.Enabled:
+		return fault.New(fault.Unauthenticated, "this account is disabled").Coded("account-disabled")
+	case !s.Verified:
+		return fault.New(fault.Unauthenticated, "this account's e-mail address is not verified").Coded("account-unverified")
+	}
+	return nil
+}
+
+// Holding is what the store knows about an account's authority.
+type Holding struct {
+	State
+	Email           string
+	Grants          Grants
+	RolePermissions map[string][]string // for each role among the grants
+}
+
+// Subject is an account with the authority that it has at one instant.
+type Subject struct {
+	State
+	TenantID    string
+	AccountID   string
+	Email       string
+	Roles       []string
+	Permissions []string // through roles and direct, sorted
+	Power       Power
+}
+
+func (h Holding) subject(tenantID, accountID string, now time.Time) Subject {
+	live := h.Grants.Live(now)
+	roles, permissions := live.Names(RoleGrant), live.Names(PermissionGrant)
+	for _, role := range roles {
+		permissions = append(permissions, h.RolePermissions[role]...)
+	}
+	slices.Sort(permissions)
+	permissions = slices.Compact(permissions)
+	return Subject{
+		State: h.State, TenantID: tenantID, AccountID: accountID, Email: h.Email,
+		Roles: roles, Permissions: permissions, Power: PowerOf(tenantID, roles, permissions),
+	}
+}

@@ -1,0 +1,150 @@
+package session
+
+import (
+	"context"
+	"time"
+
+	"github.com/gatehouse-id/gatehouse/internal/core/activity"
+	"github.com/gatehouse-id/gatehouse/internal/core/authz"
+	"github.com/gatehouse-id/gatehouse/internal/kit/clock"
+	"github.com/gatehouse-id/gatehouse/internal/kit/fault"
+	"github.com/gatehouse-id/gatehouse/internal/kit/ident"
+	"github.com/gatehouse-id/gatehouse/internal/kit/paging"
+	"github.com/gatehouse-id/gatehouse/internal/kit/text"
+	"github.com/gatehouse-id/gatehouse/internal/kit/txn"
+)
+
+// Deps is what a Service uses.
+type Deps struct {
+	Sessions Repository
+	Guard    *authz.Guard
+	Activity *activity.Service
+	// Lifetime is how long a session of that door lasts from its opening or renewal.
+	Lifetime func(Door) time.Duration
+	Tx       txn.Runner
+	Now      clock.Clock
+}
+
+// Service opens, checks and ends sessions.
+type Service struct{ deps Deps }
+
+// NewService returns a Service.
+func NewService(deps Deps) *Service { return &Service{deps: deps} }
+
+// Live is a session that counts, with its account's present authority.
+type Live struct {
+	Session Session
+	Actor   authz.Actor
+}
+
+// Open starts a session. It checks nothing: only package signin, which has, may call it.
+func (s *Service) Open(ctx context.Context, subject authz.Subject, door Door, clientID string, client authz.Client) (Live, error) {
+	now := s.deps.Now()
+	session := Session{
+		ID: ident.New(), TenantID: subject.TenantID, AccountID: subject.AccountID, Door: door, ClientID: clientID,
+		IP: client.IP, UserAgent: text.Clip(client.UserAgent, 256),
+		Created: now, LastSeen: now, Expires: now.Add(s.deps.Lifetime(door)),
+	}
+	return live(session, subject, client), s.deps.Sessions.Create(ctx, session)
+}
+
+// Resume checks that a session is live, belongs to that door, and that its account may get in.
+func (s *Service) Resume(ctx context.Context, tenantID, id string, door Door, client authz.Client) (Live, error) {
+	session, err := s.deps.Sessions.Read(ctx, tenantID, id)
+	if err != nil {
+		return Live{}, endedIfMissing(err)
+	}
+	if session.Door != door || !s.deps.Now().Before(session.Expires) {
+		return Live{}, ended()
+	}
+	subject, err := s.deps.Guard.Admit(ctx, tenantID, session.AccountID)
+	if err != nil {
+		return Live{}, err
+	}
+	return live(session, subject, client), nil
+}
+
+// List returns the live sessions of a tenant or of one of its accounts.
+func (s *Service) List(ctx context.Context, actor authz.Actor, tenantID string, filter Filter, page paging.Request) (paging.Page[Session], error) {
+	if err := actor.RequireSelfOr(tenantID, filter.AccountID, authz.ReadAccounts); err != nil {
+		return paging.Page[Session]{}, err
+	}
+	if filter.AccountID != "" {
+		if _, err := s.deps.Guard.Subject(ctx, tenantID, filter.AccountID); err != nil {
+			return paging.Page[Session]{}, err
+		}
+	}
+	return s.deps.Sessions.List(ctx, tenantID, filter, s.deps.Now(), page)
+}
+
+// End ends one session.
+func (s *Service) End(ctx context.Context, actor authz.Actor, tenantID, id string) error {
+	return s.end(ctx, actor, tenantID, id, "session.ended")
+}
+
+func (s *Service) end(ctx context.Context, actor authz.Actor, tenantID, id, action string) error {
+	if err := actor.Require(tenantID, authz.None); err != nil {
+		return err
+	}
+	return s.deps.Tx.InTx(ctx, func(ctx context.Context) error {
+		session, err := s.deps.Sessions.Read(ctx, tenantID, id)
+		if err != nil {
+			return err
+		}
+		target, err := s.mayEnd(ctx, actor, tenantID, session.AccountID)
+		if err != nil {
+			return err
+		}
+		if err := s.deps.Sessions.Delete(ctx, tenantID, id); err != nil {
+			return err
+		}
+		return s.deps.Activity.Record(ctx, actor, activity.Change{TenantID: tenantID, Action: action, Target: target, Before: session.Fields()})
+	})
+}
+
+// EndAll ends every session of an account.
+func (s *Service) EndAll(ctx context.Context, actor authz.Actor, tenantID, accountID string) error {
+	return s.deps.Tx.InTx(ctx, func(ctx context.Context) error {
+		target, err := s.mayEnd(ctx, actor, tenantID, accountID)
+		if err != nil {
+			return err
+		}
+		count, err := s.deps.Sessions.DeleteOfAccount(ctx, tenantID, accountID)
+		if err != nil || count == 0 {
+			return err
+		}
+		return s.deps.Activity.Record(ctx, actor, activity.Change{
+			TenantID: tenantID, Action: "session.all_ended", Target: target, Before: activity.Fields{"sessions": count},
+		})
+	})
+}
+
+func (s *Service) mayEnd(ctx context.Context, actor authz.Actor, tenantID, accountID string) (activity.Target, error) {
+	if err := actor.RequireSelfOr(tenantID, accountID, authz.ManageAccounts); err != nil {
+		return activity.Target{}, err
+	}
+	owner, err := s.deps.Guard.MayChange(ctx, actor, tenantID, accountID)
+	return activity.AccountTarget(accountID, owner.Email), err
+}
+
+// Fields describes the session for the activity log.
+func (s Session) Fields() activity.Fields {
+	return activity.Fields{"sessionId": s.ID, "door": s.Door, "clientId": s.ClientID}
+}
+
+func live(session Session, subject authz.Subject, client authz.Client) Live {
+	return Live{Session: session, Actor: authz.Actor{
+		Subject: subject, Client: client, Kind: authz.KindAccount, SessionID: session.ID, SignedInAt: session.Created,
+	}}
+}
+
+func ended() error {
+	return fault.New(fault.Unauthenticated, "this session has ended; sign in again").Coded("session-ended")
+}
+
+func endedIfMissing(err error) error {
+	if fault.Is(err, fault.NotFound) {
+		return ended()
+	}
+	return err
+}

@@ -1,0 +1,160 @@
+// Package settings holds the values that an operator may tune: lifetimes, limits and the like.
+package settings
+
+import (
+	"net/url"
+	"strconv"
+	"strings"
+	"time"
+
+	"github.com/gatehouse-id/gatehouse/internal/kit/fault"
+)
+
+// Values are the settings in force.
+type Values struct {
+	AccessTokenLifetime    time.Duration
+	RefreshTokenLifetime   time.Duration
+	AuthenticationAttempts int
+	LockoutDuration        time.Duration
+	RequestsPerSecond      int
+	CORSEnabled            bool
+	AllowedOrigins         []string
+	ActivityRetention      time.Duration
+}
+
+// Type says what kind of text a setting takes.
+type Type string
+
+// The types.
+const (
+	Integer Type = "integer"
+	Boolean Type = "boolean"
+	List    Type = "list" // comma-separated
+)
+
+// Definition describes one setting. Its name is also its environment variable.
+type Definition struct {
+	Name        string
+	Title       string
+	Description string
+	Type        Type
+	Default     string
+	// apply checks text and puts it into the values; it returns the text in its plainest spelling.
+	apply func(v *Values, text string) (string, error)
+}
+
+const (
+	day           = 24 * time.Hour
+	secondsInYear = 365 * 24 * 3600
+)
+
+// Definitions lists every setting.
+func Definitions() []Definition {
+	return []Definition{
+		integer("ACCESS_TOKEN_EXPIRE_IN_SECONDS", "Access token lifetime", "Seconds for which an access token is good.",
+			3600, 1, secondsInYear, func(v *Values, n int) { v.AccessTokenLifetime = seconds(n) }),
+		integer("REFRESH_TOKEN_EXPIRE_IN_SECONDS", "Refresh token lifetime", "Seconds for which a refresh token is good. Each renewal starts them again.",
+			86400, 1, secondsInYear, func(v *Values, n int) { v.RefreshTokenLifetime = seconds(n) }),
+		integer("AUTHENTICATION_ATTEMPTS", "Attempts before lockout", "Failed sign-ins in a row that lock an account.",
+			5, 1, 1_000_000, func(v *Values, n int) { v.AuthenticationAttempts = n }),
+		integer("LOCKOUT_DURATION_IN_SEC", "Lockout duration", "Seconds for which a lockout lasts, and a failure is remembered.",
+			900, 1, secondsInYear, func(v *Values, n int) { v.LockoutDuration = seconds(n) }),
+		integer("REQUESTS_PER_SECOND", "Sign-in rate limit", "Requests a second, for each client and node, that carry a password or a wrong API key.",
+			20, 1, 1_000_000_000, func(v *Values, n int) { v.RequestsPerSecond = n }),
+		boolean("CORS_ENABLED", "Cross-origin requests", "Whether pages on the allowed origins may call the JSON APIs.",
+			func(v *Values, on bool) { v.CORSEnabled = on }),
+		{
+			Name: "ALLOWED_WEB_ORIGINS", Title: "Allowed origins", Type: List, Default: "http://localhost:5173", apply: applyOrigins,
+			Description: "Comma-separated origins such as https://app.example.com, or * for all.",
+		},
+		integer("ACTIVITY_RETENTION_DAYS", "Activity retention", "Days after which an activity entry is deleted.",
+			365, 1, 36_500, func(v *Values, n int) { v.ActivityRetention = time.Duration(n) * day }),
+	}
+}
+
+func seconds(n int) time.Duration { return time.Duration(n) * time.Second }
+
+func integer(name, title, description string, fallback, lowest, highest int, set func(*Values, int)) Definition {
+	return Definition{
+		Name: name, Title: title, Description: description, Type: Integer, Default: strconv.Itoa(fallback),
+		apply: func(v *Values, text string) (string, error) {
+			n, err := strconv.Atoi(text)
+			if err != nil || n < lowest || n > highest {
+				return "", fault.Field(name, "must be a whole number from %d to %d", lowest, highest)
+			}
+			set(v, n)
+			return strconv.Itoa(n), nil
+		},
+	}
+}
+
+func boolean(name, title, description string, set func(*Values, bool)) Definition {
+	return Definition{
+		Name: name, Title: title, Description: description, Type: Boolean, Default: "false",
+		apply: func(v *Values, text string) (string, error) {
+			switch strings.ToLower(text) {
+			case "true", "t", "1", "yes", "on":
+				set(v, true)
+				return "true", nil
+			case "false", "f", "0", "no", "off":
+				set(v, false)
+				return "false", nil
+			}
+			return "", fault.Field(name, "must be true or false")
+		},
+	}
+}
+
+func applyOrigins(v *Values, text string) (string, error) {
+	v.AllowedOrigins = nil
+	for origin := range strings.SplitSeq(strings.ToLower(text), ",") {
+		if origin = strings.TrimSuffix(strings.TrimSpace(origin), "/"); origin == "" {
+			continue
+		}
+		parsed, err := url.Parse(origin)
+		if origin != "*" && (err != nil || parsed.Host == "" || origin != parsed.Scheme+"://"+parsed.Host) {
+			return "", fault.Field("ALLOWED_WEB_ORIGINS", "must list origins such as https://app.example.com, not %q", origin)
+		}
+		v.AllowedOrigins = append(v.AllowedOrigins, origin)
+	}
+	return strings.Join(v.AllowedOrigins, ","), nil
+}
+
+// Environment holds the settings that the environment fixes, by name.
+type Environment map[string]string
+
+// ReadEnvironment checks the settings that lookup has a value for.
+func ReadEnvironment(lookup func(name string) string) (Environment, error) {
+	environment := Environment{}
+	for _, definition := range Definitions() {
+		if text := strings.TrimSpace(lookup(definition.Name)); text != "" {
+			plain, err := definition.apply(&Values{}, text)
+			if err != nil {
+				return nil, err
+			}
+			environment[definition.Name] = plain
+		}
+	}
+	return environment, nil
+}
+
+// Resolve returns the values that the layers give over the defaults; a later layer wins. Text that
+// no longer passes its check is passed over.
+func Resolve(layers ...map[string]string) Values {
+	var values Values
+	for _, definition := range Definitions() {
+		text := definition.Default
+		for _, layer := range layers {
+			if candidate, ok := layer[definition.Name]; ok && definition.accepts(candidate) {
+				text = candidate
+			}
+		}
+		_, _ = definition.apply(&values, text) // checked above
+	}
+	return values
+}
+
+func (d Definition) accepts(text string) bool {
+	_, err := d.apply(&Values{}, text)
+	return err == nil
+}

@@ -1,0 +1,151 @@
+// Package signin lets people in. Every way of signing in ends in one function, which checks the
+// account's state and lockout and opens the session.
+package signin
+
+import (
+	"context"
+	"strings"
+
+	"github.com/gatehouse-id/gatehouse/internal/core/account"
+	"github.com/gatehouse-id/gatehouse/internal/core/activity"
+	"github.com/gatehouse-id/gatehouse/internal/core/authz"
+	"github.com/gatehouse-id/gatehouse/internal/core/limit"
+	"github.com/gatehouse-id/gatehouse/internal/core/session"
+	"github.com/gatehouse-id/gatehouse/internal/core/tenant"
+	"github.com/gatehouse-id/gatehouse/internal/kit/clock"
+	"github.com/gatehouse-id/gatehouse/internal/kit/fault"
+	"github.com/gatehouse-id/gatehouse/internal/kit/password"
+	"github.com/gatehouse-id/gatehouse/internal/kit/secret"
+	"github.com/gatehouse-id/gatehouse/internal/kit/text"
+	"github.com/gatehouse-id/gatehouse/internal/kit/throttle"
+	"github.com/gatehouse-id/gatehouse/internal/kit/txn"
+)
+
+// Deps is what a Service uses.
+type Deps struct {
+	Accounts  account.Repository
+	Tenants   tenant.Repository
+	Sessions  *session.Service
+	Lockouts  *limit.Lockouts
+	Throttle  *throttle.Throttle
+	Passwords password.Policy
+	Guard     *authz.Guard
+	Activity  *activity.Service
+	Box       *secret.Box
+	Tx        txn.Runner
+	Now       clock.Clock
+}
+
+// Service signs people in.
+type Service struct{ deps Deps }
+
+// NewService returns a Service.
+func NewService(deps Deps) *Service { return &Service{deps: deps} }
+
+// Attempt is what every way of signing in has in common.
+type Attempt struct {
+	TenantID string
+	Door     session.Door
+	ClientID string
+	Client   authz.Client
+}
+
+// claimant is the account that someone says they are. An unknown name has a claimant too, with an
+// empty account, so that it is counted, locked and answered like any other.
+type claimant struct {
+	account  account.Account
+	tenantID string
+	subject  string // what the lockout counts by
+}
+
+func claimantOf(a account.Account) claimant {
+	return claimant{account: a, tenantID: a.TenantID, subject: a.ID}
+}
+
+// find looks up an e-mail address or a username.
+func (s *Service) find(ctx context.Context, tenantID, name string) (claimant, error) {
+	read := s.deps.Accounts.ReadByUsername
+	if strings.Contains(name, "@") {
+		read = s.deps.Accounts.ReadByEmail
+	}
+	found, err := read(ctx, tenantID, name)
+	if fault.Is(err, fault.NotFound) {
+		return claimant{tenantID: tenantID, subject: s.deps.Box.Digest("unknown name", text.Fold(name))}, nil
+	}
+	return claimantOf(found), err
+}
+
+// proof is a first factor that was found right.
+type proof struct {
+	account account.Account // as it was when the factor was checked
+	method  string
+	// upgradedHash replaces a password hash of an outdated scheme.
+	upgradedHash string
+}
+
+// complete ends every sign-in. It holds the account's row while it works, so that a disable, purge
+// or new password that lands at the same moment either refuses this sign-in or ends its session.
+func (s *Service) complete(ctx context.Context, attempt Attempt, p proof) (session.Live, error) {
+	tenantID, id := p.account.TenantID, p.account.ID
+	return txn.Get(ctx, s.deps.Tx, func(ctx context.Context) (session.Live, error) {
+		_, err := s.deps.Accounts.Update(ctx, tenantID, id, func(a account.Account) (account.Account, error) {
+			if a.PasswordHash != p.account.PasswordHash {
+				return a, errPasswordChanged
+			}
+			if p.upgradedHash != "" {
+				a.PasswordHash = p.upgradedHash
+			}
+			return a, nil
+		})
+		if fault.Is(err, fault.NotFound) {
+			return session.Live{}, wrongPassword()
+		}
+		if err != nil {
+			return session.Live{}, err
+		}
+		if err := s.deps.Lockouts.Pass(ctx, tenantID, id); err != nil {
+			return session.Live{}, err
+		}
+		subject, err := s.deps.Guard.Admit(ctx, tenantID, id)
+		if err != nil {
+			return session.Live{}, err
+		}
+		live, err := s.deps.Sessions.Open(ctx, subject, attempt.Door, attempt.ClientID, attempt.Client)
+		if err != nil {
+			return session.Live{}, err
+		}
+		details := live.Session.Fields()
+		details["method"] = p.method
+		return live, s.deps.Activity.Record(ctx, live.Actor, activity.Change{
+			TenantID: tenantID, Action: "signin.succeeded", Target: p.account.Target(), After: details,
+		})
+	})
+}
+
+// fail counts and logs a wrong secret. It returns refusal, or the lockout's own if that came first.
+func (s *Service) fail(ctx context.Context, who claimant, client authz.Client, reason string, refusal error) error {
+	if who.account.ID == "" {
+		reason = "unknown name"
+	}
+	return fault.First(s.deps.Tx.InTx(ctx, func(ctx context.Context) error {
+		locked, err := s.deps.Lockouts.Fail(ctx, who.tenantID, who.subject)
+		if err != nil {
+			return err
+		}
+		return s.logFailure(ctx, who, client, activity.Fields{"reason": reason, "locked": locked})
+	}), refusal)
+}
+
+// logFailure leaves out an unknown name, which may be a password typed into the wrong field.
+func (s *Service) logFailure(ctx context.Context, who claimant, client authz.Client, details activity.Fields) error {
+	_, err := s.deps.Tenants.Read(ctx, who.tenantID)
+	if fault.Is(err, fault.NotFound) {
+		return nil
+	}
+	if err != nil {
+		return err
+	}
+	return s.deps.Activity.Record(ctx, authz.Anonymous(client), activity.Change{
+		TenantID: who.tenantID, Action: "signin.failed", Target: who.account.Target(), After: details,
+	})
+}

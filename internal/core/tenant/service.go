@@ -1,0 +1,148 @@
+package tenant
+
+import (
+	"context"
+
+	"github.com/gatehouse-id/gatehouse/internal/core/activity"
+	"github.com/gatehouse-id/gatehouse/internal/core/authz"
+	"github.com/gatehouse-id/gatehouse/internal/kit/clock"
+	"github.com/gatehouse-id/gatehouse/internal/kit/fault"
+	"github.com/gatehouse-id/gatehouse/internal/kit/ident"
+	"github.com/gatehouse-id/gatehouse/internal/kit/paging"
+	"github.com/gatehouse-id/gatehouse/internal/kit/patch"
+	"github.com/gatehouse-id/gatehouse/internal/kit/txn"
+)
+
+// Deps is what a Service uses.
+type Deps struct {
+	Tenants    Repository
+	Belongings Belongings
+	Seeder     Seeder
+	Activity   *activity.Service
+	Tx         txn.Runner
+	Now        clock.Clock
+}
+
+// Service manages tenants.
+type Service struct{ deps Deps }
+
+// NewService returns a Service.
+func NewService(deps Deps) *Service { return &Service{deps: deps} }
+
+// Draft is a tenant to be made.
+type Draft struct{ Name, Description, Domain string }
+
+// Patch changes the fields that are not nil.
+type Patch struct{ Name, Description, Domain *string }
+
+// Install makes the system tenant and the default one on the first start. Later starts leave them
+// alone, so a deleted default tenant stays deleted.
+func (s *Service) Install(ctx context.Context) error {
+	return s.deps.Tx.InTx(ctx, func(ctx context.Context) error {
+		if err := s.deps.Tx.Lock(ctx, "install"); err != nil {
+			return err
+		}
+		if _, err := s.deps.Tenants.Read(ctx, authz.SystemTenant); !fault.Is(err, fault.NotFound) {
+			return err
+		}
+		_, err := s.create(ctx, authz.Operator(), Tenant{ID: authz.SystemTenant, Name: "System", Description: "The admins of this installation"})
+		if err != nil {
+			return err
+		}
+		_, err = s.create(ctx, authz.Operator(), Tenant{ID: authz.DefaultTenant, Name: "default", Description: "Used when a sign-in names no tenant"})
+		return err
+	})
+}
+
+// Create makes a tenant with its built-in roles.
+func (s *Service) Create(ctx context.Context, actor authz.Actor, draft Draft) (Tenant, error) {
+	tenant := Tenant{ID: ident.New(), Name: draft.Name, Description: draft.Description, Domain: draft.Domain}
+	if err := fault.First(actor.RequireSystem(), tenant.clean(true)); err != nil {
+		return Tenant{}, err
+	}
+	return s.create(ctx, actor, tenant)
+}
+
+func (s *Service) create(ctx context.Context, actor authz.Actor, tenant Tenant) (Tenant, error) {
+	tenant.Created = s.deps.Now()
+	tenant.Modified = tenant.Created
+	return txn.Get(ctx, s.deps.Tx, func(ctx context.Context) (Tenant, error) {
+		if err := s.deps.Tenants.Create(ctx, tenant); err != nil {
+			return Tenant{}, err
+		}
+		if err := s.deps.Seeder.Seed(ctx, tenant.ID); err != nil {
+			return Tenant{}, err
+		}
+		return tenant, s.deps.Activity.Record(ctx, actor, change("tenant.created", tenant, nil, tenant.fields()))
+	})
+}
+
+// Get returns a tenant to a system admin or to one of its own accounts.
+func (s *Service) Get(ctx context.Context, actor authz.Actor, id string) (Tenant, error) {
+	if err := actor.Require(id, authz.None); err != nil {
+		return Tenant{}, err
+	}
+	return s.deps.Tenants.Read(ctx, id)
+}
+
+// List returns the tenants whose name or domain contains query.
+func (s *Service) List(ctx context.Context, actor authz.Actor, query string, page paging.Request) (paging.Page[Tenant], error) {
+	if err := actor.RequireSystem(); err != nil {
+		return paging.Page[Tenant]{}, err
+	}
+	return s.deps.Tenants.List(ctx, query, page)
+}
+
+// Update edits a tenant.
+func (s *Service) Update(ctx context.Context, actor authz.Actor, id string, p Patch) error {
+	if err := actor.RequireSystem(); err != nil {
+		return err
+	}
+	return s.deps.Tx.InTx(ctx, func(ctx context.Context) error {
+		var before activity.Fields
+		after, err := s.deps.Tenants.Update(ctx, id, func(t Tenant) (Tenant, error) {
+			before = t.fields()
+			patch.Set(&t.Name, p.Name)
+			patch.Set(&t.Description, p.Description)
+			patch.Set(&t.Domain, p.Domain)
+			t.Modified = s.deps.Now()
+			err := t.clean(false)
+			return t, err
+		})
+		if err != nil {
+			return err
+		}
+		return s.deps.Activity.RecordDiff(ctx, actor, change("tenant.updated", after, before, after.fields()))
+	})
+}
+
+// Delete removes a tenant and all that it owns.
+func (s *Service) Delete(ctx context.Context, actor authz.Actor, id string) error {
+	if err := actor.RequireSystem(); err != nil {
+		return err
+	}
+	if id == authz.SystemTenant {
+		return fault.New(fault.Conflict, "the system tenant cannot be deleted")
+	}
+	return s.deps.Tx.InTx(ctx, func(ctx context.Context) error {
+		tenant, err := s.deps.Tenants.Read(ctx, id)
+		if err != nil {
+			return err
+		}
+		if err := s.deps.Tenants.Delete(ctx, id); err != nil {
+			return err
+		}
+		if err := s.deps.Belongings.DeleteOfTenant(ctx, id); err != nil {
+			return err
+		}
+		return s.deps.Activity.Record(ctx, actor, change("tenant.deleted", tenant, tenant.fields(), nil))
+	})
+}
+
+// change belongs to the system tenant's log, which outlives the tenant.
+func change(action string, tenant Tenant, before, after activity.Fields) activity.Change {
+	return activity.Change{
+		TenantID: authz.SystemTenant, Action: action, Before: before, After: after,
+		Target: activity.Target{Type: "tenant", ID: tenant.ID, Name: tenant.Name},
+	}
+}

@@ -1,0 +1,29 @@
+// Package ticket issues single-use secrets, such as links and challenges. They are stored hashed,
+// expire, and are spent exactly once.
+package ticket
+
+import (
+	"context"
+	"time"
+)
+
+// Purpose keeps a ticket for one flow from working in another.
+type Purpose string
+
+// Ticket is the stored side of a single-use secret.
+type Ticket struct {
+	Digest    string
+	Purpose   Purpose
+	TenantID  string
+	AccountID string            // empty when it concerns no account
+	Data      map[string]string // what the flow needs when the ticket comes back
+	Expires   time.Time
+}
+
+// Repository stores tickets. One that has expired by now is NotFound.
+type Repository interface {
+	Create(ctx context.Context, ticket Ticket) error
+	Read(ctx context.Context, purpose Purpose, digest string, now time.Time) (Ticket, error)
+	// Spend removes and returns the ticket. Of several calls at once, one gets it.
+	Spend(ctx context.Context, purpose Purpose, digest string, now time.Time) (Ticket, error)
+}

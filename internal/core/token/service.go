@@ -1,0 +1,151 @@
+// Package token issues and checks the JWTs of the sign-in API. A token only points at a session:
+// what it opens is decided from the store each time.
+package token
+
+import (
+	"context"
+	"crypto/sha256"
+	"time"
+
+	"github.com/go-jose/go-jose/v4"
+	"github.com/go-jose/go-jose/v4/jwt"
+	lru "github.com/hashicorp/golang-lru/v2"
+
+	"github.com/gatehouse-id/gatehouse/internal/core/authz"
+	"github.com/gatehouse-id/gatehouse/internal/core/session"
+	"github.com/gatehouse-id/gatehouse/internal/core/settings"
+	"github.com/gatehouse-id/gatehouse/internal/kit/clock"
+	"github.com/gatehouse-id/gatehouse/internal/kit/fault"
+	"github.com/gatehouse-id/gatehouse/internal/kit/ident"
+)
+
+const (
+	audience         = "gatehouse"
+	rememberedTokens = 20_000
+)
+
+// Deps is what a Service uses.
+type Deps struct {
+	Keyring  *Keyring
+	Sessions *session.Service
+	Settings func() settings.Values
+	Issuer   string
+	Now      clock.Clock
+}
+
+// Service issues and checks tokens.
+type Service struct {
+	deps     Deps
+	verified *lru.Cache[[sha256.Size]byte, verified]
+}
+
+// NewService returns a Service.
+func NewService(deps Deps) *Service {
+	cache, _ := lru.New[[sha256.Size]byte, verified](rememberedTokens) // fails only for a size below 1
+	return &Service{deps: deps, verified: cache}
+}
+
+// Pair is what a sign-in or a renewal gives.
+type Pair struct{ Access, Refresh string }
+
+// Valid is a token that counts now.
+type Valid struct {
+	session.Live
+	Claims Claims
+}
+
+// Issue signs a pair for a session.
+func (s *Service) Issue(live session.Live) (pair Pair, err error) {
+	values := s.deps.Settings()
+	access := s.claims(live, values.AccessTokenLifetime)
+	access.Roles = live.Actor.Roles
+	if pair.Access, err = s.sign(useAccess, access); err != nil {
+		return Pair{}, err
+	}
+	refresh := s.claims(live, values.RefreshTokenLifetime)
+	refresh.Generation = live.Session.Generation
+	pair.Refresh, err = s.sign(useRefresh, refresh)
+	return pair, err
+}
+
+// Authenticate checks an access token of any tenant.
+func (s *Service) Authenticate(ctx context.Context, accessToken string, client authz.Client) (Valid, error) {
+	claims, err := s.read(accessToken, useAccess)
+	if err != nil {
+		return Valid{}, err
+	}
+	return s.resume(ctx, claims.TenantID, claims, client)
+}
+
+// Validate checks an access token of one tenant.
+func (s *Service) Validate(ctx context.Context, tenantID, accessToken string, client authz.Client) (Valid, error) {
+	claims, err := s.read(accessToken, useAccess)
+	if err != nil {
+		return Valid{}, err
+	}
+	return s.resume(ctx, tenantID, claims, client)
+}
+
+// Acknowledge checks that both tokens belong to one live session, and changes nothing.
+func (s *Service) Acknowledge(ctx context.Context, tenantID string, pair Pair, client authz.Client) error {
+	access, err := s.Validate(ctx, tenantID, pair.Access, client)
+	if err != nil {
+		return err
+	}
+	refresh, err := s.read(pair.Refresh, useRefresh)
+	if err == nil && refresh.SessionID != access.Session.ID {
+		return fault.New(fault.Unauthenticated, "the two tokens belong to different sessions").Coded("token-invalid")
+	}
+	return err
+}
+
+// Renew spends a refresh token for a new pair, with the account's present roles.
+func (s *Service) Renew(ctx context.Context, tenantID, refreshToken string, client authz.Client) (Pair, error) {
+	claims, err := s.read(refreshToken, useRefresh)
+	if err != nil {
+		return Pair{}, err
+	}
+	valid, err := s.resume(ctx, tenantID, claims, client)
+	if err != nil {
+		return Pair{}, err
+	}
+	live, err := s.deps.Sessions.Rotate(ctx, valid.Live, claims.Generation)
+	if err != nil {
+		return Pair{}, err
+	}
+	return s.Issue(live)
+}
+
+// Revoke ends the session of an access token.
+func (s *Service) Revoke(ctx context.Context, tenantID, accessToken string, client authz.Client) error {
+	valid, err := s.Validate(ctx, tenantID, accessToken, client)
+	if err != nil {
+		return err
+	}
+	if err := s.deps.Sessions.End(ctx, valid.Actor, tenantID, valid.Session.ID); !fault.Is(err, fault.NotFound) {
+		return err
+	}
+	return nil
+}
+
+// PublicKeys returns the keys with which others can check a token's signature.
+func (s *Service) PublicKeys() jose.JSONWebKeySet { return s.deps.Keyring.Public() }
+
+func (s *Service) resume(ctx context.Context, tenantID string, claims Claims, client authz.Client) (Valid, error) {
+	if claims.TenantID != tenantID {
+		return Valid{}, fault.New(fault.Unauthenticated, "this token belongs to another tenant").Coded("token-invalid")
+	}
+	live, err := s.deps.Sessions.Resume(ctx, tenantID, claims.SessionID, session.DoorAPI, client)
+	return Valid{Live: live, Claims: claims}, err
+}
+
+func (s *Service) claims(live session.Live, lifetime time.Duration) Claims {
+	now := s.deps.Now()
+	return Claims{
+		Claims: jwt.Claims{
+			Issuer: s.deps.Issuer, Subject: live.Actor.Email, Audience: jwt.Audience{audience}, ID: ident.New(),
+			Expiry: jwt.NewNumericDate(now.Add(lifetime)), NotBefore: jwt.NewNumericDate(now), IssuedAt: jwt.NewNumericDate(now),
+		},
+		TenantID: live.Session.TenantID, ClientID: live.Session.ClientID, AccountID: live.Session.AccountID, SessionID: live.Session.ID,
+	}
+}

@@ -1,0 +1,104 @@
+// Package fault holds the kinds of error that the product explains to its callers. Each door maps
+// a kind to its own form once; any other error is logged and masked.
+package fault
+
+import (
+	"errors"
+	"fmt"
+	"time"
+)
+
+// Kind says what went wrong, in terms that no door owns.
+type Kind int
+
+// The kinds. Internal stands for an error that is no fault.
+const (
+	Internal Kind = iota
+	Invalid
+	Unauthenticated
+	Forbidden
+	NotFound
+	Conflict
+	TooLarge
+	RateLimited
+	Unavailable
+)
+
+// Error is a fault. Its Message is safe to show to the caller; its cause is only for the log.
+type Error struct {
+	Kind       Kind
+	Message    string
+	Field      string        // the input at fault, if there is one
+	Code       string        // a stable name for faults that programs tell apart
+	RetryAfter time.Duration // when trying again can help
+	cause      error
+}
+
+func (e *Error) Error() string {
+	if e.cause != nil {
+		return e.Message + ": " + e.cause.Error()
+	}
+	return e.Message
+}
+
+func (e *Error) Unwrap() error { return e.cause }
+
+// New returns a fault of the given kind.
+func New(kind Kind, format string, args ...any) *Error {
+	return &Error{Kind: kind, Message: fmt.Sprintf(format, args...)}
+}
+
+// Field returns an Invalid fault whose message opens with the field's name.
+func Field(field, format string, args ...any) *Error {
+	return New(Invalid, "%s %s", field, fmt.Sprintf(format, args...)).On(field)
+}
+
+// Missing returns a NotFound fault for a thing such as "account".
+func Missing(thing string) *Error { return New(NotFound, "%s not found", thing) }
+
+// Down returns an Unavailable fault for a part that did not answer.
+func Down(part string, cause error) *Error {
+	return &Error{Kind: Unavailable, Message: part + " is unavailable; try again shortly", RetryAfter: time.Second, cause: cause}
+}
+
+// Throttled returns a RateLimited fault that tells how long to wait.
+func Throttled(wait time.Duration) *Error {
+	wait = max(wait.Round(time.Second), time.Second)
+	return &Error{Kind: RateLimited, Message: "too many attempts; try again in " + wait.String(), RetryAfter: wait}
+}
+
+// On names the input at fault.
+func (e *Error) On(field string) *Error {
+	e.Field = field
+	return e
+}
+
+// Coded gives the fault its stable name.
+func (e *Error) Coded(code string) *Error {
+	e.Code = code
+	return e
+}
+
+// From returns the fault inside err, or a masked Internal one.
+func From(err error) *Error {
+	if e, ok := errors.AsType[*Error](err); ok {
+		return e
+	}
+	return &Error{Kind: Internal, Message: "something went wrong on the server", cause: err}
+}
+
+// Is reports whether err is a fault of the given kind.
+func Is(err error, kind Kind) bool { return err != nil && From(err).Kind == kind }
+
+// HasCode reports whether err is a fault with the given stable name.
+func HasCode(err error, code string) bool { return err != nil && From(err).Code == code }
+
+// First returns the first error that is not nil, for running several input checks in a row.
+func First(errs ...error) error {
+	for _, err := range errs {
+		if err != nil {
+			return err
+		}
+	}
+	return nil
+}
