@@ -1,0 +1,60 @@
+package sqlstore
+
+import (
+	"context"
+	"strings"
+	"unicode/utf8"
+
+	"github.com/gatehouse-id/gatehouse/internal/core/account"
+	"github.com/gatehouse-id/gatehouse/internal/kit/text"
+)
+
+// smallTenant is the size up to which scanning a tenant beats the search index, which holds the
+// accounts of all tenants.
+const smallTenant = 5000
+
+// listing picks the index that drives a list of accounts: search, else role, else tenant.
+func (r accounts) listing(ctx context.Context, tenantID string, filter account.Filter) (*listing[account.Account], error) {
+	list := &listing[account.Account]{db: r.db, columns: r.columns, from: "accounts a", read: scanAccount, keys: []string{"a.seq"}}
+	query := text.Fold(filter.Query)
+	indexed, err := r.searchesByIndex(ctx, tenantID, query)
+	if err != nil {
+		return nil, err
+	}
+	list.where("a.tenant_id = ?", tenantID)
+	list.filter("a.status = ?", string(filter.Status))
+	switch {
+	case indexed:
+		// In SQLite, CROSS JOIN fixes the order in which the tables are read.
+		list.from, list.keys = "account_search s CROSS JOIN accounts a ON a.seq = s.rowid", []string{"s.rowid"}
+		list.where("account_search MATCH ?", `"`+strings.ReplaceAll(query, `"`, `""`)+`"`)
+		list.filter("EXISTS (SELECT 1 FROM grants h WHERE h.account_seq = a.seq AND h.role = ?)", filter.Role)
+		return list, nil
+	case filter.Role != "":
+		list.from, list.keys = "grants h CROSS JOIN accounts a", []string{"h.account_seq"}
+		list.where("a.seq = h.account_seq AND h.tenant_id = ?", tenantID)
+		list.filter("h.role = ?", filter.Role)
+	case query == "":
+		list.total = func() (int, error) { return r.count(ctx, tenantID, filter.Status) }
+	}
+	list.search("a.search", query)
+	return list, nil
+}
+
+// searchesByIndex decides for SQLite; PostgreSQL's planner does so itself.
+func (r accounts) searchesByIndex(ctx context.Context, tenantID, query string) (bool, error) {
+	const trigram = 3
+	if r.db.postgres || utf8.RuneCountInString(query) < trigram {
+		return false, nil
+	}
+	size, err := r.count(ctx, tenantID, "")
+	return size > smallTenant, err
+}
+
+func (r accounts) count(ctx context.Context, tenantID string, status account.Status) (int, error) {
+	const query = "SELECT CAST(coalesce(sum(n), 0) AS BIGINT) FROM account_counts WHERE tenant_id = ?"
+	if status == "" {
+		return r.db.count(ctx, query, tenantID)
+	}
+	return r.db.count(ctx, query+" AND status = ?", tenantID, status)
+}

@@ -1,0 +1,60 @@
+package sqlstore
+
+import (
+	"context"
+	"time"
+
+	"github.com/gatehouse-id/gatehouse/internal/core/activity"
+	"github.com/gatehouse-id/gatehouse/internal/core/authz"
+	"github.com/gatehouse-id/gatehouse/internal/kit/paging"
+	"github.com/gatehouse-id/gatehouse/internal/kit/text"
+)
+
+type entries struct{ db *DB }
+
+const entryColumns = "id, tenant_id, at, action, actor_type, actor_id, actor_email, target_type, target_id, target_name, old_values, new_values, ip"
+
+func scanEntry(row scanner) (e activity.Entry, err error) {
+	err = row.Scan(&e.ID, &e.TenantID, instant{&e.Time}, &e.Action, (*string)(&e.Actor.Type), &e.Actor.ID, &e.Actor.Email,
+		&e.Target.Type, &e.Target.ID, &e.Target.Name, fromJSON{&e.Before}, fromJSON{&e.After}, &e.IP)
+	return e, err
+}
+
+func (r entries) Create(ctx context.Context, e activity.Entry) error {
+	return r.db.insert(ctx, "activity", entryColumns+", actor_key, target_key", e.ID, e.TenantID, e.Time, e.Action, e.Actor.Type, e.Actor.ID, e.Actor.Email,
+		e.Target.Type, e.Target.ID, e.Target.Name, toJSON(e.Before), toJSON(e.After), e.IP, text.Fold(e.Actor.Email), text.Fold(e.Target.Name))
+}
+
+func (r entries) List(ctx context.Context, tenantID string, filter activity.Filter, page paging.Request) (paging.Page[activity.Entry], error) {
+	list := listing[activity.Entry]{db: r.db, columns: entryColumns, from: "activity", read: scanEntry, keys: []string{"at", "seq"}, descending: true}
+	personal := filter.ActorID != "" || filter.TargetID != ""
+	if tenantID != "" {
+		list.scope(tenantID, personal)
+	}
+	list.filter(r.db.unindexed("action", personal)+" = ?", filter.Action)
+	list.filter("actor_id = ?", filter.ActorID)
+	list.filter("target_id = ?", filter.TargetID)
+	list.search("action || '\n' || actor_key || '\n' || target_key", filter.Query)
+	if !filter.From.IsZero() {
+		list.where("at >= ?", filter.From)
+	}
+	if !filter.To.IsZero() {
+		list.where("at <= ?", filter.To)
+	}
+	return list.page(ctx, page)
+}
+
+func (r entries) Erase(ctx context.Context, accountID string) error {
+	return r.db.InTx(ctx, func(ctx context.Context) error {
+		if err := r.db.exec(ctx, "UPDATE activity SET actor_email = '', actor_key = '', ip = '' WHERE actor_id = ?", accountID); err != nil {
+			return err
+		}
+		// An anonymous actor, as of a failed sign-in, is most often the target itself.
+		return r.db.exec(ctx, `UPDATE activity SET target_name = '', target_key = '', old_values = 'null', new_values = 'null',
+			ip = CASE actor_type WHEN ? THEN '' ELSE ip END WHERE target_id = ?`, authz.KindAnonymous, accountID)
+	})
+}
+
+func (r entries) DeleteBefore(ctx context.Context, cutoff time.Time) error {
+	return r.db.deleteInBatches(ctx, "activity", "seq", "at < ?", cutoff)
+}

@@ -1,0 +1,51 @@
+package sqlstore
+
+import "context"
+
+// belongings does for the records what foreign keys do within the directory.
+type belongings struct{ db *DB }
+
+// accountTables lists the tables of an account's records, each with the column that names it.
+var accountTables = [][2]string{{"sessions", "account_id"}, {"tickets", "account_id"}, {"counters", "subject"}}
+
+// tenantTables lists the other tables of a tenant's records.
+var tenantTables = []string{"activity"}
+
+func (r belongings) DeleteOfTenant(ctx context.Context, tenantID string) error {
+	var queries []string
+	for _, table := range accountTables {
+		queries = append(queries, "DELETE FROM "+table[0]+" WHERE tenant_id = ?")
+	}
+	for _, table := range tenantTables {
+		queries = append(queries, "DELETE FROM "+table+" WHERE tenant_id = ?")
+	}
+	return r.execAll(ctx, queries, tenantID)
+}
+
+func (r belongings) DeleteOfAccount(ctx context.Context, tenantID, accountID string) error {
+	var queries []string
+	for _, table := range accountTables {
+		queries = append(queries, "DELETE FROM "+table[0]+" WHERE tenant_id = ? AND "+table[1]+" = ?")
+	}
+	return r.execAll(ctx, queries, tenantID, accountID)
+}
+
+func (r belongings) Revoke(ctx context.Context, tenantID, accountID, keepSessionID string) error {
+	return r.db.InTx(ctx, func(ctx context.Context) error {
+		if err := r.db.exec(ctx, "DELETE FROM sessions WHERE tenant_id = ? AND account_id = ? AND id <> ?", tenantID, accountID, keepSessionID); err != nil {
+			return err
+		}
+		return r.db.exec(ctx, "DELETE FROM tickets WHERE tenant_id = ? AND account_id = ?", tenantID, accountID)
+	})
+}
+
+func (r belongings) execAll(ctx context.Context, queries []string, args ...any) error {
+	return r.db.InTx(ctx, func(ctx context.Context) error {
+		for _, query := range queries {
+			if err := r.db.exec(ctx, query, args...); err != nil {
+				return err
+			}
+		}
+		return nil
+	})
+}

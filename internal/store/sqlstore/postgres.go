@@ -1,0 +1,193 @@
+package sqlstore
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"runtime"
+	"strconv"
+	"strings"
+	"time"
+
+	"github.com/jackc/pgx/v5"
+	"github.com/jackc/pgx/v5/pgconn"
+	"github.com/jackc/pgx/v5/pgxpool"
+	"github.com/jackc/pgx/v5/stdlib"
+)
+
+const (
+	connectTimeout = 5 * time.Second
+	// loneTimeout bounds a statement outside a transaction, and the wait for a connection.
+	loneTimeout = 15 * time.Second
+	// Only locks that end with their transaction are used, so that a pooler may sit in between.
+	lockQuery = "SELECT pg_advisory_xact_lock(hashtextextended($1, 0))"
+)
+
+// OpenPostgres connects to the database at url, and migrates it as needed.
+func OpenPostgres(ctx context.Context, url string) (*DB, error) {
+	config, err := pgxpool.ParseConfig(url)
+	if err != nil {
+		// The parser's own message may quote the password.
+		return nil, errors.New("it is not a connection string such as postgres://user:password@host:5432/database")
+	}
+	if !strings.Contains(url, "pool_max_conns") {
+		config.MaxConns = int32(max(16, min(4*runtime.GOMAXPROCS(0), 40))) //nolint:gosec // at most 40
+	}
+	if config.ConnConfig.ConnectTimeout == 0 {
+		config.ConnConfig.ConnectTimeout = connectTimeout
+	}
+	if err := migratePostgres(ctx, *config.ConnConfig); err != nil {
+		return nil, err
+	}
+	pool, err := pgxpool.NewWithConfig(ctx, config)
+	if err != nil {
+		return nil, err
+	}
+	replanMode := config.ConnConfig.DefaultQueryExecMode
+	if replanMode == pgx.QueryExecModeCacheStatement {
+		replanMode = pgx.QueryExecModeCacheDescribe
+	}
+	return &DB{
+		engine:  &pgEngine{pool: pool, runner: pgRunner{on: pool, replanMode: replanMode}},
+		dialect: dialect{postgres: true, forUpdate: " FOR NO KEY UPDATE", jsonRows: "json_agg", jsonRow: "json_build_array"},
+	}, nil
+}
+
+func migratePostgres(ctx context.Context, config pgx.ConnConfig) error {
+	handle := stdlib.OpenDB(config)
+	defer func() { _ = handle.Close() }()
+	if behind, err := needsMigration(ctx, handle, true); err != nil || !behind {
+		return err
+	}
+	holder, err := handle.BeginTx(ctx, nil)
+	if err != nil {
+		return err
+	}
+	defer func() { _ = holder.Rollback() }()
+	if _, err := holder.ExecContext(ctx, lockQuery, "migrations"); err != nil {
+		return fmt.Errorf("wait for another node's migration: %w", err)
+	}
+	if behind, err := needsMigration(ctx, handle, true); err != nil || !behind {
+		return err
+	}
+	return migrate(ctx, handle, true)
+}
+
+type pgEngine struct {
+	pool   *pgxpool.Pool
+	runner pgRunner
+}
+
+// patient bounds a statement by time alone: cancelling one closes its connection, which a client
+// that hangs up must not be able to cause.
+func patient(ctx context.Context) (context.Context, context.CancelFunc) {
+	return context.WithTimeout(context.WithoutCancel(ctx), loneTimeout)
+}
+
+func (e *pgEngine) exec(ctx context.Context, s statement) (int, error) {
+	if ctx.Err() != nil {
+		return 0, down(ctx.Err())
+	}
+	ctx, cancel := patient(ctx)
+	defer cancel()
+	return e.runner.exec(ctx, s)
+}
+
+func (e *pgEngine) query(ctx context.Context, s statement, each func(scanner) error) error {
+	ctx, cancel := patient(ctx)
+	defer cancel()
+	return e.runner.query(ctx, s, each)
+}
+
+func (e *pgEngine) begin(ctx context.Context) (transaction, error) {
+	ctx, cancel := patient(ctx)
+	defer cancel()
+	tx, err := e.pool.BeginTx(ctx, pgx.TxOptions{IsoLevel: pgx.ReadCommitted})
+	if err != nil {
+		return nil, pgError(err)
+	}
+	return &pgTx{pgRunner: pgRunner{on: tx, replanMode: e.runner.replanMode}, tx: tx}, nil
+}
+
+func (e *pgEngine) close() { e.pool.Close() }
+
+type pgTx struct {
+	pgRunner
+	tx pgx.Tx
+}
+
+func (t *pgTx) lock(ctx context.Context, name string) error {
+	_, err := t.tx.Exec(ctx, lockQuery, name)
+	return pgError(err)
+}
+
+func (t *pgTx) commit(ctx context.Context) error { return pgError(t.tx.Commit(ctx)) }
+
+func (t *pgTx) rollback(ctx context.Context) { _ = t.tx.Rollback(ctx) }
+
+type pgRunner struct {
+	on interface {
+		Exec(ctx context.Context, sql string, args ...any) (pgconn.CommandTag, error)
+		Query(ctx context.Context, sql string, args ...any) (pgx.Rows, error)
+	}
+	replanMode pgx.QueryExecMode
+}
+
+func (r pgRunner) exec(ctx context.Context, s statement) (int, error) {
+	tag, err := r.on.Exec(ctx, numbered(s.text), s.args...)
+	return int(tag.RowsAffected()), pgError(err)
+}
+
+func (r pgRunner) query(ctx context.Context, s statement, each func(scanner) error) error {
+	if s.replan {
+		s.args = append([]any{r.replanMode}, s.args...)
+	}
+	rows, err := r.on.Query(ctx, numbered(s.text), s.args...)
+	if err != nil {
+		return pgError(err)
+	}
+	defer rows.Close()
+	for rows.Next() {
+		if err := each(rows); err != nil {
+			return err
+		}
+	}
+	return pgError(rows.Err())
+}
+
+// numbered turns each ? into $1, $2 and so on.
+func numbered(query string) string {
+	out := make([]byte, 0, len(query)+32)
+	for n := int64(1); ; n++ {
+		before, after, found := strings.Cut(query, "?")
+		if out = append(out, before...); !found {
+			return string(out)
+		}
+		out, query = strconv.AppendInt(append(out, '$'), n, 10), after
+	}
+}
+
+func pgError(err error) error {
+	if err == nil {
+		return nil
+	}
+	failure, ok := errors.AsType[*pgconn.PgError](err)
+	if _, connecting := errors.AsType[*pgconn.ConnectError](err); !ok || connecting {
+		return down(err)
+	}
+	switch failure.Code {
+	case "23505":
+		return &violationError{unique: true, detail: failure.ConstraintName}
+	case "23503":
+		return &violationError{detail: failure.ConstraintName}
+	case "40001", "40P01":
+		return fmt.Errorf("%w: %w", errRetry, err)
+	case "25006": // a standby, after a failover
+		return down(err)
+	}
+	switch failure.Code[:2] {
+	case "08", "53", "57", "58": // connection, resources, shutdown, system
+		return down(err)
+	}
+	return err
+}

@@ -1,0 +1,57 @@
+package sqlstore
+
+import (
+	"context"
+	"time"
+
+	"github.com/gatehouse-id/gatehouse/internal/core/session"
+	"github.com/gatehouse-id/gatehouse/internal/kit/paging"
+)
+
+type sessions struct{ db *DB }
+
+const sessionColumns = "id, tenant_id, account_id, door, client_id, ip, user_agent, created, last_seen, expires, generation, rotations"
+
+func scanSession(row scanner) (s session.Session, err error) {
+	err = row.Scan(&s.ID, &s.TenantID, &s.AccountID, (*string)(&s.Door), &s.ClientID, &s.IP, &s.UserAgent,
+		instant{&s.Created}, instant{&s.LastSeen}, instant{&s.Expires}, &s.Generation, fromJSON{&s.Rotations})
+	return s, err
+}
+
+func (r sessions) Create(ctx context.Context, s session.Session) error {
+	return r.db.insert(ctx, "sessions", sessionColumns+", search", s.ID, s.TenantID, s.AccountID, s.Door, s.ClientID, s.IP, s.UserAgent,
+		s.Created, s.LastSeen, s.Expires, s.Generation, toJSON(s.Rotations), searchable(s.ClientID, s.IP, s.UserAgent))
+}
+
+func (r sessions) Read(ctx context.Context, tenantID, id string) (session.Session, error) {
+	return readOne(ctx, r.db, "session", scanSession, "SELECT "+sessionColumns+" FROM sessions WHERE id = ? AND tenant_id = ?", id, tenantID)
+}
+
+func (r sessions) List(ctx context.Context, tenantID string, filter session.Filter, now time.Time, page paging.Request) (paging.Page[session.Session], error) {
+	list := listing[session.Session]{
+		db: r.db, columns: sessionColumns, from: "sessions", read: scanSession, keys: []string{"created", "seq"}, descending: true,
+	}
+	list.where("tenant_id = ? AND expires > ?", tenantID, now)
+	list.filter("account_id = ?", filter.AccountID)
+	list.search("search", filter.Query)
+	return list.page(ctx, page)
+}
+
+func (r sessions) Update(ctx context.Context, tenantID, id string, change func(session.Session) (session.Session, error)) (session.Session, error) {
+	return edit[session.Session]{
+		table: "sessions", where: "tenant_id = ? AND id = ?", args: []any{tenantID, id},
+		read: func(ctx context.Context) (session.Session, error) { return r.Read(ctx, tenantID, id) },
+		write: func(ctx context.Context, s session.Session) error {
+			return r.db.exec(ctx, "UPDATE sessions SET last_seen = ?, expires = ?, generation = ?, rotations = ? WHERE id = ?",
+				s.LastSeen, s.Expires, s.Generation, toJSON(s.Rotations), id)
+		},
+	}.apply(ctx, r.db, change)
+}
+
+func (r sessions) Delete(ctx context.Context, tenantID, id string) error {
+	return r.db.execOne(ctx, "session", "DELETE FROM sessions WHERE tenant_id = ? AND id = ?", tenantID, id)
+}
+
+func (r sessions) DeleteOfAccount(ctx context.Context, tenantID, accountID string) (int, error) {
+	return r.db.affect(ctx, "DELETE FROM sessions WHERE tenant_id = ? AND account_id = ?", tenantID, accountID)
+}

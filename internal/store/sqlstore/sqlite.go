@@ -1,0 +1,160 @@
+package sqlstore
+
+import (
+	"context"
+	"database/sql"
+	"errors"
+	"fmt"
+	"net/url"
+	"os"
+	"path/filepath"
+	"runtime"
+	"strings"
+	"time"
+
+	"github.com/gofrs/flock"
+	"modernc.org/sqlite"
+	sqlite3 "modernc.org/sqlite/lib"
+)
+
+const sqlitePragmas = "_pragma=busy_timeout(20000)&_pragma=foreign_keys(1)&_pragma=synchronous(FULL)"
+
+// OpenSQLite opens the database file at path, making and migrating it as needed.
+func OpenSQLite(ctx context.Context, path string) (*DB, error) {
+	path, err := filepath.Abs(path)
+	if err != nil {
+		return nil, err
+	}
+	// Made here because SQLite would let others read it. Its journal files take the same mode.
+	if _, err := os.Stat(path); err != nil {
+		if err := createPrivate(path); err != nil {
+			return nil, err
+		}
+	}
+	address := url.URL{Scheme: "file", Path: "/" + strings.TrimPrefix(filepath.ToSlash(path), "/"), RawQuery: sqlitePragmas}
+	handle, err := sql.Open("sqlite", address.String())
+	if err != nil {
+		return nil, err
+	}
+	if err := migrateSQLite(ctx, handle, path); err != nil {
+		return nil, errors.Join(err, handle.Close())
+	}
+	readers := max(4, min(2*runtime.GOMAXPROCS(0), 32))
+	return &DB{
+		engine: &sqliteEngine{
+			handle:  handle,
+			writer:  newSQLitePool(handle, 1, "PRAGMA cache_size = -8000; PRAGMA journal_size_limit = 67108864"),
+			readers: newSQLitePool(handle, readers, "PRAGMA query_only = 1"),
+		},
+		dialect: dialect{jsonRows: "json_group_array", jsonRow: "json_array"},
+	}, nil
+}
+
+func createPrivate(path string) error {
+	file, err := os.OpenFile(filepath.Clean(path), os.O_CREATE|os.O_RDWR, 0o600)
+	if err != nil {
+		return err
+	}
+	return file.Close()
+}
+
+func migrateSQLite(ctx context.Context, handle *sql.DB, path string) error {
+	lock := flock.New(path + ".lock")
+	if _, err := lock.TryLockContext(ctx, 10*time.Millisecond); err != nil {
+		return fmt.Errorf("lock %s: %w", lock.Path(), err)
+	}
+	defer func() { _ = lock.Close() }()
+	behind, err := needsMigration(ctx, handle, false)
+	if err != nil {
+		return err
+	}
+	if _, err := handle.ExecContext(ctx, "PRAGMA journal_mode = WAL"); err != nil || !behind {
+		return err
+	}
+	return migrate(ctx, handle, false)
+}
+
+// sqliteEngine has one writer, for which transactions queue in order, and a pool of readers that
+// never wait for it.
+type sqliteEngine struct {
+	handle          *sql.DB
+	writer, readers *sqlitePool
+}
+
+func (e *sqliteEngine) exec(ctx context.Context, s statement) (int, error) {
+	conn, err := e.writer.take(ctx)
+	if err != nil {
+		return 0, err
+	}
+	defer e.writer.give(conn)
+	return conn.exec(ctx, s)
+}
+
+func (e *sqliteEngine) query(ctx context.Context, s statement, each func(scanner) error) error {
+	conn, err := e.readers.take(ctx)
+	if err != nil {
+		return err
+	}
+	defer e.readers.give(conn)
+	return conn.query(ctx, s, each)
+}
+
+func (e *sqliteEngine) begin(ctx context.Context) (transaction, error) {
+	conn, err := e.writer.take(ctx)
+	if err != nil {
+		return nil, err
+	}
+	if _, err := conn.exec(ctx, statement{text: "BEGIN IMMEDIATE"}); err != nil {
+		e.writer.give(conn)
+		return nil, err
+	}
+	return &sqliteTx{sqliteConn: conn, pool: e.writer}, nil
+}
+
+func (e *sqliteEngine) close() {
+	e.readers.close()
+	e.writer.close()
+	_ = e.handle.Close()
+}
+
+type sqliteTx struct {
+	*sqliteConn
+	pool      *sqlitePool
+	committed bool
+}
+
+// lock has nothing to do: a transaction is the only writer already.
+func (*sqliteTx) lock(context.Context, string) error { return nil }
+
+func (tx *sqliteTx) commit(ctx context.Context) error {
+	_, err := tx.exec(ctx, statement{text: "COMMIT"})
+	tx.committed = err == nil
+	return err
+}
+
+func (tx *sqliteTx) rollback(ctx context.Context) {
+	if !tx.committed {
+		// This fails when SQLite has rolled back by itself, as it does on a full disk.
+		_, _ = tx.exec(ctx, statement{text: "ROLLBACK"})
+	}
+	tx.pool.give(tx.sqliteConn)
+}
+
+func sqliteError(err error) error {
+	failure, ok := errors.AsType[*sqlite.Error](err)
+	if !ok {
+		return err
+	}
+	switch failure.Code() {
+	case sqlite3.SQLITE_CONSTRAINT_UNIQUE, sqlite3.SQLITE_CONSTRAINT_PRIMARYKEY:
+		return &violationError{unique: true, detail: failure.Error()}
+	case sqlite3.SQLITE_CONSTRAINT_FOREIGNKEY:
+		return &violationError{detail: failure.Error()}
+	}
+	switch failure.Code() & 0xff {
+	case sqlite3.SQLITE_BUSY, sqlite3.SQLITE_LOCKED, sqlite3.SQLITE_FULL, sqlite3.SQLITE_IOERR, sqlite3.SQLITE_CANTOPEN,
+		sqlite3.SQLITE_READONLY, sqlite3.SQLITE_NOMEM, sqlite3.SQLITE_CORRUPT, sqlite3.SQLITE_NOTADB:
+		return down(err)
+	}
+	return err
+}

@@ -1,0 +1,57 @@
+// Package store names the two groups of repositories that the services run on.
+package store
+
+import (
+	"context"
+	"time"
+
+	"github.com/gatehouse-id/gatehouse/internal/core/account"
+	"github.com/gatehouse-id/gatehouse/internal/core/activity"
+	"github.com/gatehouse-id/gatehouse/internal/core/apikey"
+	"github.com/gatehouse-id/gatehouse/internal/core/authz"
+	"github.com/gatehouse-id/gatehouse/internal/core/limit"
+	"github.com/gatehouse-id/gatehouse/internal/core/rbac"
+	"github.com/gatehouse-id/gatehouse/internal/core/session"
+	"github.com/gatehouse-id/gatehouse/internal/core/tenant"
+	"github.com/gatehouse-id/gatehouse/internal/core/ticket"
+	"github.com/gatehouse-id/gatehouse/internal/core/token"
+	"github.com/gatehouse-id/gatehouse/internal/kit/txn"
+)
+
+// Directory says who exists and what they hold.
+type Directory struct {
+	Tenants     tenant.Repository
+	Accounts    account.Repository
+	Holdings    authz.Repository
+	Roles       rbac.RoleRepository
+	Permissions rbac.PermissionRepository
+	Grants      rbac.GrantRepository
+	APIKeys     apikey.Repository
+}
+
+// Records is all else. It has no foreign key or join into the directory, which may live elsewhere.
+type Records struct {
+	Tx          txn.Runner
+	Sessions    session.Repository
+	Tickets     ticket.Repository
+	Counters    limit.Repository
+	Activity    activity.Repository
+	SigningKeys token.KeyRepository
+	Belongings  Belongings
+	Jobs        Jobs
+}
+
+// Belongings removes the records of a tenant or account that leaves the directory.
+type Belongings interface {
+	tenant.Belongings
+	account.Belongings
+}
+
+// Jobs serves the background work.
+type Jobs interface {
+	// Claim reports whether this caller should run the job now: of all nodes, one is told so in
+	// each period.
+	Claim(ctx context.Context, name string, now time.Time, every time.Duration) (bool, error)
+	// DeleteExpired removes the sessions, tickets and counters whose time is up.
+	DeleteExpired(ctx context.Context, now time.Time) error
+}
