@@ -114,7 +114,7 @@ func (s *Server) launch() error {
 	if err != nil {
 		return err
 	}
-	defer log.Close()
+	defer func() { _ = log.Close() }() // The server writes through its own descriptor.
 
 	cmd := s.command(filepath.Join(s.binaries, "postgres"), args...)
 	cmd.Stdout, cmd.Stderr = log, log

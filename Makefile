@@ -1,0 +1,42 @@
+SHELL := bash
+
+VERSION ?= $(shell git describe --tags --always --dirty 2>/dev/null || echo dev)
+LDFLAGS := -X github.com/gatehouse-id/gatehouse/internal/cli.version=$(VERSION)
+
+# For example: make test PACKAGES=./internal/... TESTFLAGS=-race
+PACKAGES ?= ./...
+TESTFLAGS ?=
+# For example: make bench BENCHFLAGS='-database sqlite -duration 3s'
+BENCHFLAGS ?=
+
+.PHONY: help run build test lint bench openapi
+
+help: ## List the targets
+	@awk -F ':.*## ' '/^[a-z]+:.*## / { printf "make %-8s %s\n", $$1, $$2 }' $(MAKEFILE_LIST)
+
+run: build ## Build the server and start it
+	./bin/gatehouse serve
+
+build: ## Build ./bin/gatehouse
+	CGO_ENABLED=0 go build -ldflags '$(LDFLAGS)' -o bin/gatehouse ./cmd/gatehouse
+
+# -count=1, because Go's test cache cannot see the sources of a binary that a test builds.
+test: ## Run every test, then list what was skipped and why
+	@set -o pipefail; go test -json -count=1 -timeout=15m $(TESTFLAGS) $(PACKAGES) | go run ./scripts/testreport
+
+lint: bin/golangci-lint ## Check the Go code and the shell scripts
+	bin/golangci-lint run $(PACKAGES)
+	scripts/lint-shell.sh
+
+bench: ## Measure the server against its targets (needs wrk)
+	go run ./bench $(BENCHFLAGS)
+
+# By way of a second file, so that a failed build leaves the committed one whole.
+openapi: ## Regenerate openapi.yaml from the code
+	@mkdir -p bin
+	go run ./cmd/gatehouse openapi > bin/openapi.yaml
+	mv bin/openapi.yaml openapi.yaml
+
+bin/golangci-lint: tools/go.mod tools/go.sum
+	CGO_ENABLED=0 go build -C tools -o ../$@ github.com/golangci/golangci-lint/v2/cmd/golangci-lint
+	@touch $@

@@ -1,0 +1,33 @@
+#!/usr/bin/env bash
+# Installs the real programs that the tests and linters use, on Debian or Ubuntu.
+# Packages that are there already are left alone, so a second run needs neither root nor a network.
+set -euo pipefail
+
+packages=(
+  make
+  postgresql # the tests start their own server from its binaries
+  shellcheck
+)
+
+if ! command -v apt-get >/dev/null; then
+  echo "This script needs apt-get. With your own package manager, install: ${packages[*]}" >&2
+  exit 1
+fi
+
+missing=()
+for package in "${packages[@]}"; do
+  if [[ $(dpkg-query --show --showformat='${db:Status-Status}' "$package" 2>/dev/null) != installed ]]; then
+    missing+=("$package")
+  fi
+done
+if ((${#missing[@]} == 0)); then
+  echo "Already installed: ${packages[*]}"
+  exit 0
+fi
+
+apt=(env DEBIAN_FRONTEND=noninteractive apt-get --quiet --yes -o DPkg::Lock::Timeout=300)
+if ((EUID != 0)); then
+  apt=(sudo "${apt[@]}")
+fi
+"${apt[@]}" update
+"${apt[@]}" install --no-install-recommends "${missing[@]}"
