@@ -1,0 +1,71 @@
+package app
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"log/slog"
+
+	"github.com/gatehouse-id/gatehouse/internal/core"
+	"github.com/gatehouse-id/gatehouse/internal/core/authz"
+	"github.com/gatehouse-id/gatehouse/internal/core/token"
+	"github.com/gatehouse-id/gatehouse/internal/kit/clock"
+	"github.com/gatehouse-id/gatehouse/internal/kit/secret"
+	"github.com/gatehouse-id/gatehouse/internal/store"
+	"github.com/gatehouse-id/gatehouse/internal/store/sqlstore"
+)
+
+// App is an open installation: its stores, and the services on them.
+type App struct {
+	core.Services
+	Directory store.Directory
+	Records   store.Records
+
+	cfg   Config
+	log   *slog.Logger
+	now   clock.Clock
+	db    *sqlstore.DB
+	guard *authz.Guard
+}
+
+// Open connects to the stores, migrates them, and makes what every installation must have.
+func Open(ctx context.Context, cfg Config, log *slog.Logger, now clock.Clock) (*App, error) {
+	db, err := openDatabase(ctx, cfg)
+	if err != nil {
+		return nil, err
+	}
+	a := &App{Directory: db.Directory(), Records: db.Records(), cfg: cfg, log: log, now: now, db: db}
+	if err := a.start(ctx); err != nil {
+		return nil, errors.Join(err, a.Close())
+	}
+	return a, nil
+}
+
+func (a *App) start(ctx context.Context) error {
+	key, err := secretKey(ctx, a.cfg, a.db)
+	if err != nil {
+		return err
+	}
+	box, err := secret.NewBox(key)
+	if err != nil {
+		return err
+	}
+	keyring, err := token.OpenKeyring(ctx, a.Records.SigningKeys, box, a.Records.Tx, a.now)
+	if errors.Is(err, token.ErrWrongSecretKey) {
+		return errors.New("SECRET_KEY does not fit this database; use the key with which it was made")
+	}
+	if err != nil {
+		return err
+	}
+	a.wire(box, keyring)
+	if err := a.Tenants.Install(ctx); err != nil {
+		return fmt.Errorf("make the first tenants: %w", err)
+	}
+	if err := a.RBAC.Repair(ctx); err != nil {
+		return fmt.Errorf("repair the built-in roles: %w", err)
+	}
+	return nil
+}
+
+// Close closes the stores.
+func (a *App) Close() error { return a.db.Close() }

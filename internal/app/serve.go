@@ -1,0 +1,65 @@
+package app
+
+import (
+	"context"
+	"fmt"
+	"log/slog"
+	"net"
+	"net/http"
+	"sync"
+	"time"
+
+	"github.com/gatehouse-id/gatehouse/internal/web"
+)
+
+const (
+	stopTimeout = 20 * time.Second
+	jobsPeriod  = 10 * time.Second
+)
+
+// Handler returns every door behind one handler.
+func (a *App) Handler() http.Handler {
+	return web.New(web.Deps{
+		Services: a.Services, Ready: a.db.Ping, PublicURL: a.cfg.PublicURL, TrustedProxies: a.cfg.TrustedProxies, Log: a.log,
+	})
+}
+
+// Serve answers requests and runs the background jobs until ctx ends. It then lets the requests in
+// flight finish.
+func (a *App) Serve(ctx context.Context) error {
+	if err := a.ensureAdmin(ctx); err != nil {
+		return err
+	}
+	listener, err := new(net.ListenConfig).Listen(ctx, "tcp", a.cfg.Address())
+	if err != nil {
+		return fmt.Errorf("LISTEN_HOST and PORT: %w", err)
+	}
+	server := &http.Server{
+		Handler: a.Handler(), ErrorLog: slog.NewLogLogger(a.log.Handler(), slog.LevelWarn), MaxHeaderBytes: 32 << 10,
+		ReadHeaderTimeout: 10 * time.Second, ReadTimeout: 30 * time.Second, WriteTimeout: time.Minute, IdleTimeout: 2 * time.Minute,
+	}
+
+	var background sync.WaitGroup
+	defer background.Wait()
+	ctx, cancel := context.WithCancel(ctx)
+	defer cancel()
+	background.Go(func() { repeat(ctx, jobsPeriod, a.RunDueJobs) })
+
+	failed := make(chan error, 1)
+	go func() { failed <- server.Serve(listener) }()
+	a.log.InfoContext(ctx, "listening", "address", listener.Addr().String(), "url", a.cfg.PublicURL)
+	select {
+	case err := <-failed:
+		return err
+	case <-ctx.Done():
+	}
+
+	a.log.InfoContext(ctx, "stopping")
+	patience, giveUp := context.WithTimeout(context.WithoutCancel(ctx), stopTimeout)
+	defer giveUp()
+	if err := server.Shutdown(patience); err != nil {
+		a.log.WarnContext(ctx, "cutting off the requests that are still running")
+		return server.Close()
+	}
+	return nil
+}

@@ -1,0 +1,86 @@
+package app
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"io/fs"
+	"os"
+	"path/filepath"
+	"strings"
+
+	"github.com/gatehouse-id/gatehouse/internal/kit/secret"
+	"github.com/gatehouse-id/gatehouse/internal/store/sqlstore"
+)
+
+const (
+	databaseFile = "gatehouse.db"
+	keyFile      = "secret.key"
+)
+
+func openDatabase(ctx context.Context, cfg Config) (*sqlstore.DB, error) {
+	if cfg.DatabaseURL != "" {
+		db, err := sqlstore.OpenPostgres(ctx, cfg.DatabaseURL)
+		if err != nil {
+			return nil, fmt.Errorf("DATABASE_URL: %w", err)
+		}
+		return db, nil
+	}
+	if err := os.MkdirAll(cfg.DataDir, 0o700); err != nil {
+		return nil, fmt.Errorf("DATA_DIR: %w", err)
+	}
+	path := filepath.Join(cfg.DataDir, databaseFile)
+	db, err := sqlstore.OpenSQLite(ctx, path)
+	if err != nil {
+		return nil, fmt.Errorf("DATA_DIR: open %s: %w", path, err)
+	}
+	return db, nil
+}
+
+// secretKey returns the configured key, else the one in the data directory. It makes one only for
+// a database that holds nothing encrypted yet.
+func secretKey(ctx context.Context, cfg Config, db *sqlstore.DB) (string, error) {
+	if cfg.SecretKey != "" {
+		return cfg.SecretKey, nil
+	}
+	// Read first: another process that starts now writes its key file before its signing key.
+	sealed, err := db.Records().SigningKeys.List(ctx)
+	if err != nil {
+		return "", err
+	}
+	path := filepath.Join(cfg.DataDir, keyFile)
+	if _, err := os.Stat(path); errors.Is(err, fs.ErrNotExist) {
+		if len(sealed) > 0 {
+			return "", fmt.Errorf("SECRET_KEY is unset and %s is missing, but the database was made with a key; set it, or restore that file", path)
+		}
+		if err := writeOnce(path, secret.New()+"\n"); err != nil {
+			return "", fmt.Errorf("DATA_DIR: %w", err)
+		}
+	}
+	raw, err := os.ReadFile(filepath.Clean(path))
+	if err != nil {
+		return "", fmt.Errorf("DATA_DIR: %w", err)
+	}
+	key := strings.TrimSpace(string(raw))
+	if len(key) < minSecretKey {
+		return "", fmt.Errorf("the SECRET_KEY in %s must be at least %d characters", path, minSecretKey)
+	}
+	return key, nil
+}
+
+// writeOnce makes an owner-only file that appears whole, unless another process has made it first.
+func writeOnce(path, content string) error {
+	file, err := os.CreateTemp(filepath.Dir(path), ".new-*")
+	if err != nil {
+		return err
+	}
+	defer func() { _ = os.Remove(file.Name()) }()
+	_, err = file.WriteString(content)
+	if err := errors.Join(err, file.Sync(), file.Close()); err != nil {
+		return err
+	}
+	if err := os.Link(file.Name(), path); err == nil || errors.Is(err, fs.ErrExist) {
+		return nil
+	}
+	return os.Rename(file.Name(), path) // for a file system without hard links
+}

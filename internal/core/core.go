@@ -1,0 +1,28 @@
+// Package core names the services that the doors call. Each lives in the package of its subject.
+package core
+
+import (
+	"github.com/gatehouse-id/gatehouse/internal/core/account"
+	"github.com/gatehouse-id/gatehouse/internal/core/activity"
+	"github.com/gatehouse-id/gatehouse/internal/core/apikey"
+	"github.com/gatehouse-id/gatehouse/internal/core/rbac"
+	"github.com/gatehouse-id/gatehouse/internal/core/session"
+	"github.com/gatehouse-id/gatehouse/internal/core/settings"
+	"github.com/gatehouse-id/gatehouse/internal/core/signin"
+	"github.com/gatehouse-id/gatehouse/internal/core/tenant"
+	"github.com/gatehouse-id/gatehouse/internal/core/token"
+)
+
+// Services is what a door is given. Services themselves take only the parts that they use.
+type Services struct {
+	Tenants     *tenant.Service
+	Accounts    *account.Service
+	RBAC        *rbac.Service
+	APIKeys     *apikey.Service
+	KeyVerifier *apikey.Verifier
+	Sessions    *session.Service
+	SignIn      *signin.Service
+	Tokens      *token.Service
+	Activity    *activity.Service
+	Settings    func() settings.Values
+}

@@ -1,0 +1,105 @@
+package api
+
+import (
+	"context"
+	"encoding/json"
+	"net/url"
+	"reflect"
+	"strings"
+
+	"github.com/labstack/echo/v5"
+
+	"github.com/gatehouse-id/gatehouse/internal/core/authz"
+)
+
+// call is one admitted request.
+type call struct {
+	*echo.Context
+	ctx       context.Context //nolint:containedctx // a call lives no longer than its request
+	actor     authz.Actor
+	tenantID  string // empty on routes that concern no one tenant
+	publicURL string
+}
+
+// locate points the Location header at a thing that was just made under the request's path.
+func (c *call) locate(name string) {
+	path := strings.TrimSuffix(c.Request().URL.EscapedPath(), "/")
+	c.Response().Header().Set(echo.HeaderLocation, path+"/"+url.PathEscape(name))
+}
+
+func (c *call) reply(status int, value any) error {
+	body, err := json.Marshal(value)
+	if err != nil {
+		return err
+	}
+	return c.JSONBlob(status, append(body, '\n'))
+}
+
+// handler is a function of a route, with what the OpenAPI document must know about it.
+type handler struct {
+	status       int
+	in, out      reflect.Type // nil for none
+	optionalBody bool
+	query        []string
+	run          func(*call) error
+}
+
+// does takes no body, and gives none.
+func does(do func(*call) error) handler {
+	return handler{status: noContent, run: func(c *call) error {
+		if err := do(c); err != nil {
+			return err
+		}
+		return c.NoContent(noContent)
+	}}
+}
+
+// tolerates is does for a route that ignores any body but one that it can read.
+func tolerates[In any](do func(*call, In) error) handler {
+	h := does(func(c *call) error {
+		in, _ := decode[In](c)
+		return do(c, in)
+	})
+	h.in, h.optionalBody = reflect.TypeFor[In](), true
+	return h
+}
+
+// replies takes no body, and gives one.
+func replies[Out any](get func(*call) (Out, error)) handler {
+	return handler{status: ok, out: reflect.TypeFor[Out](), run: func(c *call) error {
+		out, err := get(c)
+		if err != nil {
+			return err
+		}
+		return c.reply(ok, out)
+	}}
+}
+
+// accepts takes a body, and gives none.
+func accepts[In any](status int, do func(*call, In) error) handler {
+	return handler{status: status, in: reflect.TypeFor[In](), run: func(c *call) error {
+		in, err := decode[In](c)
+		if err == nil {
+			err = do(c, in)
+		}
+		if err != nil {
+			return err
+		}
+		return c.NoContent(status)
+	}}
+}
+
+// answers takes a body, and gives one.
+func answers[In, Out any](status int, do func(*call, In) (Out, error)) handler {
+	return handler{status: status, in: reflect.TypeFor[In](), out: reflect.TypeFor[Out](), run: func(c *call) error {
+		in, err := decode[In](c)
+		if err != nil {
+			return err
+		}
+		out, err := do(c, in)
+		if err != nil {
+			return err
+		}
+		return c.reply(status, out)
+	}}
+}

@@ -1,0 +1,108 @@
+package api
+
+import (
+	"net/http"
+
+	"github.com/gatehouse-id/gatehouse/internal/core/authz"
+)
+
+const (
+	adminPath  = "/api/v1/admin"
+	tenantPath = "/api/v1/tenant/{tenantId}"
+
+	ok        = http.StatusOK
+	created   = http.StatusCreated
+	noContent = http.StatusNoContent
+
+	anyone         = authz.None
+	readAccounts   = authz.ReadAccounts
+	manageAccounts = authz.ManageAccounts
+	readRBAC       = authz.ReadRBAC
+	manageRBAC     = authz.ManageRBAC
+	tenantAdmin    = authz.TenantAdmin
+	systemAdmin    = authz.SystemAdmin
+)
+
+// routes is every operation of the JSON APIs, with the least power that it takes.
+func (s *server) routes() []group {
+	return []group{
+		{tag: "Sign-in", prefix: "/api/authenticate", open: true, routes: []route{
+			{"POST", "authenticate", "Sign in with a password", anyone, answers(ok, s.signIn)},
+			{"POST /ack", "acknowledge", "Check that two tokens belong to one live session", anyone, accepts(created, s.acknowledge)},
+			{"POST /renew", "renew", "Spend a refresh token for a new pair", anyone, answers(ok, s.renew)},
+			{"DELETE /revoke", "revoke", "End the session of an access token", anyone, accepts(ok, s.revoke)},
+			{"POST /token/validate", "validate", "Check an access token against live state", anyone, answers(ok, s.validate)},
+		}},
+		{tag: "Tenants", prefix: adminPath + "/tenants", routes: []route{
+			{"POST", "createTenant", "Create a tenant", systemAdmin, answers(created, s.createTenant)},
+			{"GET", "listTenants", "List tenants", systemAdmin, lists(s.listTenants, viewTenant)},
+			{"GET /{id}", "getTenant", "Read a tenant", systemAdmin, replies(s.getTenant)},
+			{"PUT /{id}", "updateTenant", "Change the fields sent", systemAdmin, accepts(noContent, s.updateTenant)},
+			{"DELETE /{id}", "deleteTenant", "Delete a tenant and all that it owns", systemAdmin, does(s.deleteTenant)},
+		}},
+		{tag: "Accounts", prefix: tenantPath, routes: []route{
+			{"GET /me", "getMe", "Read the caller's account and effective permissions", anyone, replies(s.getMe)},
+			{"POST /accounts", "createAccount", "Create an account, verified and enabled", manageAccounts, answers(created, s.createAccount)},
+			{"GET /accounts", "listAccounts", "List accounts, also soft-deleted ones", readAccounts, lists(s.listAccounts, viewAccount, "status", "role")},
+			{"GET /accounts/{id}", "getAccount", "Read an account", readAccounts, replies(s.getAccount)},
+			{"PATCH /accounts/{id}", "updateAccount", "Change the fields sent", manageAccounts, accepts(noContent, s.updateAccount)},
+			{"DELETE /accounts/{id}", "purgeAccount", "Remove an account and its personal data for good", manageAccounts, does(s.purgeAccount)},
+			{"PUT /accounts/email", "changeEmail", "Change an account's e-mail address", manageAccounts, accepts(noContent, s.changeEmail)},
+			{"PUT /accounts/disable", "disableAccount", "Keep an account out, and end its sessions", manageAccounts, onAccount(s.Accounts.Disable)},
+			{"PUT /accounts/enable", "enableAccount", "Let a disabled account in again", manageAccounts, onAccount(s.Accounts.Enable)},
+			{"PUT /accounts/deactivate", "deactivateAccount", "Soft-delete an account", manageAccounts, onAccount(s.Accounts.Deactivate)},
+			{"PUT /accounts/restore", "restoreAccount", "Undo a soft delete", manageAccounts, onAccount(s.Accounts.Restore)},
+			{"PUT /accounts/unlock", "unlockAccount", "Forget an account's failed sign-ins", manageAccounts, onAccount(s.Accounts.Unlock)},
+			{"PUT /accounts/unlink", "unlinkProvider", "Remove an outside provider from an account", manageAccounts, accepts(noContent, s.unlink)},
+		}},
+		{tag: "Grants", prefix: tenantPath + "/accounts", routes: []route{
+			{"PATCH /{id}/rbac/role", "assignRole", "Give an account a role", manageRBAC, accepts(noContent, s.assignRole)},
+			{"DELETE /{id}/rbac/role/{name}", "revokeRole", "Take a role from an account", manageRBAC, does(s.revokeRole)},
+			{"PATCH /{id}/rbac/permission", "assignPermission", "Give an account a direct permission", manageRBAC, accepts(noContent, s.assignPermission)},
+			{"DELETE /{id}/rbac/permission/{key}", "revokePermission", "Take a direct permission from an account", manageRBAC, does(s.revokePermission)},
+			{"POST /rbac/roles", "assignRoleByBody", "Give an account a role", manageRBAC, accepts(noContent, s.assignRole)},
+			{"DELETE /rbac/roles", "revokeRoleByBody", "Take a role from an account", manageRBAC, accepts(noContent, s.revokeRoleByBody)},
+			{"POST /rbac/permissions", "assignPermissionByBody", "Give an account a direct permission", manageRBAC, accepts(noContent, s.assignPermission)},
+			{"DELETE /rbac/permissions", "revokePermissionByBody", "Take a direct permission from an account", manageRBAC, accepts(noContent, s.revokePermissionByBody)},
+		}},
+		{tag: "API keys", prefix: tenantPath + "/accounts/{id}/apikeys", routes: []route{
+			{"POST", "createKey", "Create a key; the reply is its secret, shown this once", manageAccounts, answers(created, s.createKey)},
+			{"GET", "listKeys", "List an account's keys", readAccounts, lists(s.listKeys, viewKey)},
+			{"GET /{keyId}", "getKey", "Read a key", readAccounts, replies(s.getKey)},
+			{"PUT /{keyId}/suspend", "suspendKey", "Switch a key off", manageAccounts, does(s.suspendKey)},
+			{"PUT /{keyId}/enable", "enableKey", "Switch a key on", manageAccounts, tolerates(s.enableKey)},
+			{"DELETE /{keyId}", "deleteKey", "Remove a key for good", manageAccounts, does(s.deleteKey)},
+		}},
+		{tag: "Roles", prefix: tenantPath + "/rbac/roles", routes: []route{
+			{"POST", "createRole", "Define a role", manageRBAC, answers(created, s.createRole)},
+			{"GET", "listRoles", "List roles", readRBAC, lists(s.listRoles, viewRole)},
+			{"GET /{name}", "getRole", "Read a role", readRBAC, replies(s.getRole)},
+			{"PUT /{name}", "updateRole", "Change a role's description", manageRBAC, accepts(noContent, s.updateRole)},
+			{"DELETE /{name}", "deleteRole", "Delete a role, and take it from every holder", manageRBAC, does(s.deleteRole)},
+			{"PUT /{name}/permissions", "addRolePermission", "Add a permission to a role", manageRBAC, accepts(noContent, s.addRolePermission)},
+			{"DELETE /{name}/permissions/{key}", "removeRolePermission", "Take a permission from a role", manageRBAC, does(s.removeRolePermission)},
+		}},
+		{tag: "Permissions", prefix: tenantPath + "/rbac/permissions", routes: []route{
+			{"POST", "createPermission", "Define a permission", manageRBAC, answers(created, s.createPermission)},
+			{"GET", "listPermissions", "List permissions", readRBAC, lists(s.listPermissions, viewPermission)},
+			{"GET /exists/{key}", "permissionExists", "Tell whether a permission is defined", readRBAC, replies(s.permissionExists)},
+			{"GET /{key}", "getPermission", "Read a permission", readRBAC, replies(s.getPermission)},
+			{"DELETE /{key}", "deletePermission", "Delete a permission, and take it from every role and account", manageRBAC, does(s.deletePermission)},
+		}},
+		{tag: "Sessions", prefix: tenantPath, routes: []route{
+			{"GET /sessions", "listSessions", "List a tenant's live sessions", readAccounts, lists(s.listSessions, viewSession)},
+			{"DELETE /sessions/{sessionId}", "endSession", "End a session", manageAccounts, does(s.endSession)},
+			{"GET /accounts/{id}/sessions", "listAccountSessions", "List an account's live sessions", readAccounts, lists(s.listSessions, viewSession)},
+			{"DELETE /accounts/{id}/sessions", "endAccountSessions", "End all of an account's sessions", manageAccounts, does(s.endAccountSessions)},
+		}},
+		{tag: "Activity", routes: []route{
+			{"GET " + tenantPath + "/activity", "listActivity", "List a tenant's activity, newest first", tenantAdmin, s.activityPages()},
+			{"GET " + adminPath + "/activity", "listAllActivity", "List every tenant's activity, newest first", systemAdmin, s.activityPages()},
+		}},
+		{tag: "Server", open: true, routes: []route{
+			{"GET /health", "health", "Tell that the process answers", anyone, replies(s.health)},
+			{"GET /ready", "ready", "Tell that the stores answer too", anyone, replies(s.ready)},
+			{"GET /.well-known/jwks.json", "jwks", "List the public keys that verify tokens", anyone, replies(s.publicKeys)},
+		}},
+	}
+}

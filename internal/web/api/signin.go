@@ -1,0 +1,130 @@
+package api
+
+import (
+	"cmp"
+	"strings"
+	"time"
+
+	"github.com/gatehouse-id/gatehouse/internal/core/authz"
+	"github.com/gatehouse-id/gatehouse/internal/core/session"
+	"github.com/gatehouse-id/gatehouse/internal/core/signin"
+	"github.com/gatehouse-id/gatehouse/internal/core/token"
+	"github.com/gatehouse-id/gatehouse/internal/kit/fault"
+)
+
+// InTenant is the field that every body of the sign-in API has.
+type InTenant struct {
+	TenantID string `json:"tenantId,omitempty" doc:"Empty means the tenant named default"`
+}
+
+func (in InTenant) tenant() string {
+	return cmp.Or(strings.TrimSpace(in.TenantID), authz.DefaultTenant)
+}
+
+type pairView struct {
+	AccessToken  string `json:"accessToken"`
+	RefreshToken string `json:"refreshToken"`
+}
+
+func viewPair(pair token.Pair, err error) (pairView, error) {
+	return pairView{AccessToken: pair.Access, RefreshToken: pair.Refresh}, err
+}
+
+func required(field, value string) error {
+	if value == "" {
+		return fault.Field(field, "is required")
+	}
+	return nil
+}
+
+type passwordSignIn struct {
+	InTenant
+	Email    string `json:"email" doc:"Or the username"`
+	Password string `json:"password"`
+	ClientID string `json:"clientId,omitempty" doc:"Names the program that signs in"`
+}
+
+func (s *server) signIn(c *call, in passwordSignIn) (pairView, error) {
+	attempt := signin.Attempt{TenantID: in.tenant(), Door: session.DoorAPI, ClientID: in.ClientID, Client: c.actor.Client}
+	live, err := s.SignIn.WithPassword(c.ctx, attempt, in.Email, in.Password)
+	if err != nil {
+		return pairView{}, err
+	}
+	return viewPair(s.Tokens.Issue(live))
+}
+
+type acknowledgement struct {
+	InTenant
+	AccessToken  string `json:"accessToken"`
+	RefreshToken string `json:"refreshToken"`
+}
+
+func (s *server) acknowledge(c *call, in acknowledgement) error {
+	if err := fault.First(required("accessToken", in.AccessToken), required("refreshToken", in.RefreshToken)); err != nil {
+		return err
+	}
+	return s.Tokens.Acknowledge(c.ctx, in.tenant(), token.Pair{Access: in.AccessToken, Refresh: in.RefreshToken}, c.actor.Client)
+}
+
+type renewal struct {
+	InTenant
+	RefreshToken string `json:"refreshToken"`
+}
+
+func (s *server) renew(c *call, in renewal) (pairView, error) {
+	if err := required("refreshToken", in.RefreshToken); err != nil {
+		return pairView{}, err
+	}
+	return viewPair(s.Tokens.Renew(c.ctx, in.tenant(), in.RefreshToken, c.actor.Client))
+}
+
+// SignedIn is the body of a request by the holder of an access token.
+type SignedIn struct {
+	InTenant
+	AccessToken string `json:"accessToken"`
+}
+
+func (s *server) revoke(c *call, in SignedIn) error {
+	if err := required("accessToken", in.AccessToken); err != nil {
+		return err
+	}
+	return s.Tokens.Revoke(c.ctx, in.tenant(), in.AccessToken, c.actor.Client)
+}
+
+type validation struct {
+	InTenant
+	Token string `json:"token"`
+}
+
+// claimsView keeps the spellings that BulwarkAuth's clients read.
+type claimsView struct {
+	Roles       []string  `json:"roles" doc:"As they are now, not as in the token"`
+	Permissions []string  `json:"permissions"`
+	Issuer      string    `json:"issuer"`
+	Subject     string    `json:"subject" doc:"The e-mail address"`
+	Audience    string    `json:"audience"`
+	ExpiresAt   time.Time `json:"expiresAT"`
+	NotBefore   time.Time `json:"notBefore"`
+	IssuedAt    time.Time `json:"issuedAt"`
+	ID          string    `json:"Id"`
+	ClientID    string    `json:"clientId"`
+	TenantID    string    `json:"tenantId"`
+	AccountID   string    `json:"accountId"`
+}
+
+func (s *server) validate(c *call, in validation) (claimsView, error) {
+	if err := required("token", in.Token); err != nil {
+		return claimsView{}, err
+	}
+	valid, err := s.Tokens.Validate(c.ctx, in.tenant(), in.Token, c.actor.Client)
+	if err != nil {
+		return claimsView{}, err
+	}
+	claims := valid.Claims
+	return claimsView{
+		Roles: valid.Actor.Roles, Permissions: valid.Actor.Permissions,
+		Issuer: claims.Issuer, Subject: valid.Actor.Email, Audience: strings.Join(claims.Audience, " "),
+		ExpiresAt: claims.Expiry.Time().UTC(), NotBefore: claims.NotBefore.Time().UTC(), IssuedAt: claims.IssuedAt.Time().UTC(),
+		ID: claims.ID, ClientID: claims.ClientID, TenantID: claims.TenantID, AccountID: claims.AccountID,
+	}, nil
+}

@@ -1,0 +1,2731 @@
+components:
+  schemas:
+    Account:
+      properties:
+        created:
+          format: date-time
+          type: string
+        email:
+          type: string
+        id:
+          type: string
+        isDeleted:
+          type: boolean
+        isEnabled:
+          type: boolean
+        isVerified:
+          type: boolean
+        modified:
+          format: date-time
+          type: string
+        name:
+          type: string
+        permissions:
+          description: The direct ones only
+          items:
+            type: string
+          type: array
+        roles:
+          items:
+            type: string
+          type: array
+        socialProviders:
+          items:
+            $ref: "#/components/schemas/Provider"
+          type: array
+        status:
+          enum:
+            - active
+            - unverified
+            - disabled
+            - deleted
+          type: string
+        tenantId:
+          type: string
+        username:
+          type: string
+      required:
+        - id
+        - tenantId
+        - email
+        - username
+        - name
+        - status
+        - isVerified
+        - isEnabled
+        - isDeleted
+        - socialProviders
+        - roles
+        - permissions
+        - created
+        - modified
+      type: object
+    AccountChange:
+      properties:
+        currentPassword:
+          description: For a change to one's own credentials, more than 15 minutes after signing in
+          type: string
+        name:
+          type: string
+        password:
+          type: string
+        username:
+          type: string
+      type: object
+    AccountRef:
+      properties:
+        accountId:
+          type: string
+      required:
+        - accountId
+      type: object
+    Acknowledgement:
+      properties:
+        accessToken:
+          type: string
+        refreshToken:
+          type: string
+        tenantId:
+          description: Empty means the tenant named default
+          type: string
+      required:
+        - accessToken
+        - refreshToken
+      type: object
+    Actor:
+      properties:
+        email:
+          type: string
+        id:
+          type: string
+        type:
+          description: account, apikey, operator or anonymous
+          type: string
+      required:
+        - type
+        - id
+        - email
+      type: object
+    Claims:
+      properties:
+        Id:
+          type: string
+        accountId:
+          type: string
+        audience:
+          type: string
+        clientId:
+          type: string
+        expiresAT:
+          format: date-time
+          type: string
+        issuedAt:
+          format: date-time
+          type: string
+        issuer:
+          type: string
+        notBefore:
+          format: date-time
+          type: string
+        permissions:
+          items:
+            type: string
+          type: array
+        roles:
+          description: As they are now, not as in the token
+          items:
+            type: string
+          type: array
+        subject:
+          description: The e-mail address
+          type: string
+        tenantId:
+          type: string
+      required:
+        - roles
+        - permissions
+        - issuer
+        - subject
+        - audience
+        - expiresAT
+        - notBefore
+        - issuedAt
+        - Id
+        - clientId
+        - tenantId
+        - accountId
+      type: object
+    Confirmation:
+      properties:
+        currentPassword:
+          description: For a change to one's own credentials, more than 15 minutes after signing in
+          type: string
+      type: object
+    EmailChange:
+      properties:
+        accountId:
+          type: string
+        currentPassword:
+          description: For a change to one's own credentials, more than 15 minutes after signing in
+          type: string
+        email:
+          type: string
+      required:
+        - email
+        - accountId
+      type: object
+    Entry:
+      properties:
+        action:
+          type: string
+        actor:
+          $ref: "#/components/schemas/Actor"
+        after:
+          description: An object, or null
+        before:
+          description: An object, or null
+        id:
+          type: string
+        ip:
+          type: string
+        target:
+          $ref: "#/components/schemas/Target"
+        tenantId:
+          type: string
+        time:
+          format: date-time
+          type: string
+      required:
+        - id
+        - tenantId
+        - time
+        - action
+        - actor
+        - target
+        - before
+        - after
+        - ip
+      type: object
+    Health:
+      properties:
+        status:
+          enum:
+            - ok
+          type: string
+      required:
+        - status
+      type: object
+    Key:
+      properties:
+        accountId:
+          type: string
+        created:
+          format: date-time
+          type: string
+        expires:
+          format: date-time
+          type:
+            - string
+            - "null"
+        id:
+          type: string
+        isEnabled:
+          type: boolean
+        keyPrefix:
+          type: string
+        lastUsed:
+          description: To the minute
+          format: date-time
+          type:
+            - string
+            - "null"
+        modified:
+          format: date-time
+          type: string
+        name:
+          type: string
+        tenantId:
+          type: string
+      required:
+        - id
+        - tenantId
+        - accountId
+        - name
+        - keyPrefix
+        - isEnabled
+        - expires
+        - lastUsed
+        - created
+        - modified
+      type: object
+    KeySet:
+      properties:
+        keys:
+          description: RFC 7517 keys
+          items: {}
+          type: array
+      required:
+        - keys
+      type: object
+    Me:
+      properties:
+        created:
+          format: date-time
+          type: string
+        effectivePermissions:
+          description: Through roles and direct
+          items:
+            type: string
+          type: array
+        email:
+          type: string
+        id:
+          type: string
+        isDeleted:
+          type: boolean
+        isEnabled:
+          type: boolean
+        isVerified:
+          type: boolean
+        modified:
+          format: date-time
+          type: string
+        name:
+          type: string
+        permissions:
+          description: The direct ones only
+          items:
+            type: string
+          type: array
+        roles:
+          items:
+            type: string
+          type: array
+        socialProviders:
+          items:
+            $ref: "#/components/schemas/Provider"
+          type: array
+        status:
+          enum:
+            - active
+            - unverified
+            - disabled
+            - deleted
+          type: string
+        tenantId:
+          type: string
+        username:
+          type: string
+      required:
+        - effectivePermissions
+        - id
+        - tenantId
+        - email
+        - username
+        - name
+        - status
+        - isVerified
+        - isEnabled
+        - isDeleted
+        - socialProviders
+        - roles
+        - permissions
+        - created
+        - modified
+      type: object
+    NewAccount:
+      properties:
+        email:
+          type: string
+        name:
+          type: string
+        password:
+          type: string
+        roles:
+          description: Needs rbac:manage
+          items:
+            type: string
+          type: array
+        username:
+          type: string
+      required:
+        - email
+      type: object
+    NewKey:
+      properties:
+        currentPassword:
+          description: For a change to one's own credentials, more than 15 minutes after signing in
+          type: string
+        expires:
+          format: date-time
+          type: string
+        name:
+          type: string
+      required:
+        - name
+      type: object
+    NewPermission:
+      properties:
+        action:
+          type: string
+        description:
+          type: string
+        name:
+          description: Required, unless resource is given
+          type: string
+        resource:
+          type: string
+      required:
+        - action
+      type: object
+    NewRole:
+      properties:
+        description:
+          type: string
+        name:
+          type: string
+      required:
+        - name
+        - description
+      type: object
+    NewTenant:
+      properties:
+        description:
+          type: string
+        domain:
+          type: string
+        name:
+          type: string
+      required:
+        - name
+        - description
+      type: object
+    Pair:
+      properties:
+        accessToken:
+          type: string
+        refreshToken:
+          type: string
+      required:
+        - accessToken
+        - refreshToken
+      type: object
+    PasswordSignIn:
+      properties:
+        clientId:
+          description: Names the program that signs in
+          type: string
+        email:
+          description: Or the username
+          type: string
+        password:
+          type: string
+        tenantId:
+          description: Empty means the tenant named default
+          type: string
+      required:
+        - email
+        - password
+      type: object
+    Permission:
+      properties:
+        action:
+          type: string
+        created:
+          format: date-time
+          type: string
+        description:
+          type: string
+        id:
+          type: string
+        key:
+          description: name:action
+          type: string
+        modified:
+          format: date-time
+          type: string
+        name:
+          type: string
+        resource:
+          description: The same as name
+          type: string
+        tenantId:
+          type: string
+      required:
+        - id
+        - tenantId
+        - key
+        - name
+        - resource
+        - action
+        - description
+        - created
+        - modified
+      type: object
+    PermissionGrant:
+      properties:
+        accountId:
+          description: Required unless the path names the account
+          type: string
+        permission:
+          type: string
+      required:
+        - permission
+      type: object
+    Problem:
+      properties:
+        detail:
+          type: string
+        field:
+          description: The input at fault
+          type: string
+        requestId:
+          type: string
+        status:
+          format: int64
+          type: integer
+        title:
+          type: string
+        type:
+          description: Ends in a stable name for the cause
+          type: string
+      required:
+        - type
+        - title
+        - status
+        - detail
+        - requestId
+      type: object
+    Provider:
+      properties:
+        name:
+          type: string
+        socialId:
+          type: string
+      required:
+        - name
+        - socialId
+      type: object
+    Renewal:
+      properties:
+        refreshToken:
+          type: string
+        tenantId:
+          description: Empty means the tenant named default
+          type: string
+      required:
+        - refreshToken
+      type: object
+    Role:
+      properties:
+        created:
+          format: date-time
+          type: string
+        description:
+          type: string
+        id:
+          type: string
+        modified:
+          format: date-time
+          type: string
+        name:
+          type: string
+        permissionIds:
+          description: The same as permissions
+          items:
+            type: string
+          type: array
+        permissions:
+          description: Keys
+          items:
+            type: string
+          type: array
+        tenantId:
+          type: string
+      required:
+        - id
+        - tenantId
+        - name
+        - description
+        - permissionIds
+        - permissions
+        - created
+        - modified
+      type: object
+    RoleChange:
+      properties:
+        description:
+          type: string
+      type: object
+    RoleGrant:
+      properties:
+        accountId:
+          description: Required unless the path names the account
+          type: string
+        role:
+          type: string
+      required:
+        - role
+      type: object
+    RolePermission:
+      properties:
+        permissionKey:
+          type: string
+      required:
+        - permissionKey
+      type: object
+    Session:
+      properties:
+        accountId:
+          type: string
+        clientId:
+          type: string
+        created:
+          format: date-time
+          type: string
+        door:
+          description: Where it was opened, and the only place where it counts
+          type: string
+        expires:
+          format: date-time
+          type: string
+        id:
+          type: string
+        ip:
+          type: string
+        lastSeen:
+          format: date-time
+          type: string
+        tenantId:
+          type: string
+        userAgent:
+          type: string
+      required:
+        - id
+        - tenantId
+        - accountId
+        - door
+        - clientId
+        - ip
+        - userAgent
+        - created
+        - lastSeen
+        - expires
+      type: object
+    SignedIn:
+      properties:
+        accessToken:
+          type: string
+        tenantId:
+          description: Empty means the tenant named default
+          type: string
+      required:
+        - accessToken
+      type: object
+    Target:
+      properties:
+        id:
+          type: string
+        name:
+          type: string
+        type:
+          type: string
+      required:
+        - type
+        - id
+        - name
+      type: object
+    Tenant:
+      properties:
+        created_at:
+          format: date-time
+          type: string
+        description:
+          type: string
+        domain:
+          type: string
+        id:
+          type: string
+        modified_at:
+          format: date-time
+          type: string
+        name:
+          type: string
+      required:
+        - id
+        - name
+        - description
+        - domain
+        - created_at
+        - modified_at
+      type: object
+    TenantChange:
+      properties:
+        description:
+          type: string
+        domain:
+          type: string
+        name:
+          type: string
+      type: object
+    Unlinking:
+      properties:
+        accountId:
+          type: string
+        provider:
+          type: string
+      required:
+        - provider
+        - accountId
+      type: object
+    Validation:
+      properties:
+        tenantId:
+          description: Empty means the tenant named default
+          type: string
+        token:
+          type: string
+      required:
+        - token
+      type: object
+  securitySchemes:
+    bearer:
+      description: An access token or an API key
+      scheme: bearer
+      type: http
+info:
+  description: |-
+    The admin API and the sign-in API.
+
+    Field names in a request match in any letter case, and unknown fields are ignored. A body may be 1 MiB at most.
+    A list is a bare array. With no paging parameter it holds everything; with one, it comes with X-Total-Count and a Link to the next page.
+    Errors are RFC 7807 problem documents. On the sign-in routes a refused credential is 400.
+  license:
+    identifier: MIT
+    name: MIT
+  title: Gatehouse
+  version: "1"
+openapi: 3.1.0
+paths:
+  /.well-known/jwks.json:
+    get:
+      operationId: jwks
+      responses:
+        "200":
+          content:
+            application/json:
+              schema:
+                $ref: "#/components/schemas/KeySet"
+          description: OK
+        default:
+          content:
+            application/problem+json:
+              schema:
+                $ref: "#/components/schemas/Problem"
+          description: A problem
+      summary: List the public keys that verify tokens
+      tags:
+        - Server
+  /api/authenticate:
+    post:
+      operationId: authenticate
+      requestBody:
+        content:
+          application/json:
+            schema:
+              $ref: "#/components/schemas/PasswordSignIn"
+        required: true
+      responses:
+        "200":
+          content:
+            application/json:
+              schema:
+                $ref: "#/components/schemas/Pair"
+          description: OK
+        default:
+          content:
+            application/problem+json:
+              schema:
+                $ref: "#/components/schemas/Problem"
+          description: A problem
+      summary: Sign in with a password
+      tags:
+        - Sign-in
+  /api/authenticate/ack:
+    post:
+      operationId: acknowledge
+      requestBody:
+        content:
+          application/json:
+            schema:
+              $ref: "#/components/schemas/Acknowledgement"
+        required: true
+      responses:
+        "201":
+          description: Created
+        default:
+          content:
+            application/problem+json:
+              schema:
+                $ref: "#/components/schemas/Problem"
+          description: A problem
+      summary: Check that two tokens belong to one live session
+      tags:
+        - Sign-in
+  /api/authenticate/renew:
+    post:
+      operationId: renew
+      requestBody:
+        content:
+          application/json:
+            schema:
+              $ref: "#/components/schemas/Renewal"
+        required: true
+      responses:
+        "200":
+          content:
+            application/json:
+              schema:
+                $ref: "#/components/schemas/Pair"
+          description: OK
+        default:
+          content:
+            application/problem+json:
+              schema:
+                $ref: "#/components/schemas/Problem"
+          description: A problem
+      summary: Spend a refresh token for a new pair
+      tags:
+        - Sign-in
+  /api/authenticate/revoke:
+    delete:
+      operationId: revoke
+      requestBody:
+        content:
+          application/json:
+            schema:
+              $ref: "#/components/schemas/SignedIn"
+        required: true
+      responses:
+        "200":
+          description: OK
+        default:
+          content:
+            application/problem+json:
+              schema:
+                $ref: "#/components/schemas/Problem"
+          description: A problem
+      summary: End the session of an access token
+      tags:
+        - Sign-in
+  /api/authenticate/token/validate:
+    post:
+      operationId: validate
+      requestBody:
+        content:
+          application/json:
+            schema:
+              $ref: "#/components/schemas/Validation"
+        required: true
+      responses:
+        "200":
+          content:
+            application/json:
+              schema:
+                $ref: "#/components/schemas/Claims"
+          description: OK
+        default:
+          content:
+            application/problem+json:
+              schema:
+                $ref: "#/components/schemas/Problem"
+          description: A problem
+      summary: Check an access token against live state
+      tags:
+        - Sign-in
+  /api/v1/admin/activity:
+    get:
+      description: For a system admin.
+      operationId: listAllActivity
+      parameters:
+        - description: Counts from 0. Far into a list, the cursor is faster
+          in: query
+          name: page
+          schema:
+            minimum: 0
+            type: integer
+        - description: Items on a page; 10 unless given
+          in: query
+          name: size
+          schema:
+            maximum: 1000
+            minimum: 1
+            type: integer
+        - description: From the Link header of the page before
+          in: query
+          name: cursor
+          schema:
+            type: string
+        - description: A substring, in any letter case
+          in: query
+          name: q
+          schema:
+            type: string
+        - description: The id of the account that acted
+          in: query
+          name: actor
+          schema:
+            type: string
+        - description: The id of the thing acted on
+          in: query
+          name: target
+          schema:
+            type: string
+        - description: An action such as account.disabled
+          in: query
+          name: action
+          schema:
+            type: string
+        - description: The earliest time
+          in: query
+          name: from
+          schema:
+            format: date-time
+            type: string
+        - description: The latest time
+          in: query
+          name: to
+          schema:
+            format: date-time
+            type: string
+      responses:
+        "200":
+          content:
+            application/json:
+              schema:
+                items:
+                  $ref: "#/components/schemas/Entry"
+                type: array
+          description: OK
+        default:
+          content:
+            application/problem+json:
+              schema:
+                $ref: "#/components/schemas/Problem"
+          description: A problem
+      security:
+        - bearer: []
+      summary: List every tenant's activity, newest first
+      tags:
+        - Activity
+  /api/v1/admin/tenants:
+    get:
+      description: For a system admin.
+      operationId: listTenants
+      parameters:
+        - description: Counts from 0. Far into a list, the cursor is faster
+          in: query
+          name: page
+          schema:
+            minimum: 0
+            type: integer
+        - description: Items on a page; 10 unless given
+          in: query
+          name: size
+          schema:
+            maximum: 1000
+            minimum: 1
+            type: integer
+        - description: From the Link header of the page before
+          in: query
+          name: cursor
+          schema:
+            type: string
+        - description: A substring, in any letter case
+          in: query
+          name: q
+          schema:
+            type: string
+      responses:
+        "200":
+          content:
+            application/json:
+              schema:
+                items:
+                  $ref: "#/components/schemas/Tenant"
+                type: array
+          description: OK
+        default:
+          content:
+            application/problem+json:
+              schema:
+                $ref: "#/components/schemas/Problem"
+          description: A problem
+      security:
+        - bearer: []
+      summary: List tenants
+      tags:
+        - Tenants
+    post:
+      description: For a system admin.
+      operationId: createTenant
+      requestBody:
+        content:
+          application/json:
+            schema:
+              $ref: "#/components/schemas/NewTenant"
+        required: true
+      responses:
+        "201":
+          content:
+            application/json:
+              schema:
+                $ref: "#/components/schemas/Tenant"
+          description: Created
+        default:
+          content:
+            application/problem+json:
+              schema:
+                $ref: "#/components/schemas/Problem"
+          description: A problem
+      security:
+        - bearer: []
+      summary: Create a tenant
+      tags:
+        - Tenants
+  /api/v1/admin/tenants/{id}:
+    delete:
+      description: For a system admin.
+      operationId: deleteTenant
+      parameters:
+        - in: path
+          name: id
+          required: true
+          schema:
+            type: string
+      responses:
+        "204":
+          description: No Content
+        default:
+          content:
+            application/problem+json:
+              schema:
+                $ref: "#/components/schemas/Problem"
+          description: A problem
+      security:
+        - bearer: []
+      summary: Delete a tenant and all that it owns
+      tags:
+        - Tenants
+    get:
+      description: For a system admin.
+      operationId: getTenant
+      parameters:
+        - in: path
+          name: id
+          required: true
+          schema:
+            type: string
+      responses:
+        "200":
+          content:
+            application/json:
+              schema:
+                $ref: "#/components/schemas/Tenant"
+          description: OK
+        default:
+          content:
+            application/problem+json:
+              schema:
+                $ref: "#/components/schemas/Problem"
+          description: A problem
+      security:
+        - bearer: []
+      summary: Read a tenant
+      tags:
+        - Tenants
+    put:
+      description: For a system admin.
+      operationId: updateTenant
+      parameters:
+        - in: path
+          name: id
+          required: true
+          schema:
+            type: string
+      requestBody:
+        content:
+          application/json:
+            schema:
+              $ref: "#/components/schemas/TenantChange"
+        required: true
+      responses:
+        "204":
+          description: No Content
+        default:
+          content:
+            application/problem+json:
+              schema:
+                $ref: "#/components/schemas/Problem"
+          description: A problem
+      security:
+        - bearer: []
+      summary: Change the fields sent
+      tags:
+        - Tenants
+  /api/v1/tenant/{tenantId}/accounts:
+    get:
+      description: For a holder of accounts:read.
+      operationId: listAccounts
+      parameters:
+        - in: path
+          name: tenantId
+          required: true
+          schema:
+            type: string
+        - description: Counts from 0. Far into a list, the cursor is faster
+          in: query
+          name: page
+          schema:
+            minimum: 0
+            type: integer
+        - description: Items on a page; 10 unless given
+          in: query
+          name: size
+          schema:
+            maximum: 1000
+            minimum: 1
+            type: integer
+        - description: From the Link header of the page before
+          in: query
+          name: cursor
+          schema:
+            type: string
+        - description: A substring, in any letter case
+          in: query
+          name: q
+          schema:
+            type: string
+        - in: query
+          name: status
+          schema:
+            enum:
+              - active
+              - unverified
+              - disabled
+              - deleted
+            type: string
+        - description: Only the holders of this role
+          in: query
+          name: role
+          schema:
+            type: string
+      responses:
+        "200":
+          content:
+            application/json:
+              schema:
+                items:
+                  $ref: "#/components/schemas/Account"
+                type: array
+          description: OK
+        default:
+          content:
+            application/problem+json:
+              schema:
+                $ref: "#/components/schemas/Problem"
+          description: A problem
+      security:
+        - bearer: []
+      summary: List accounts, also soft-deleted ones
+      tags:
+        - Accounts
+    post:
+      description: For a holder of accounts:manage.
+      operationId: createAccount
+      parameters:
+        - in: path
+          name: tenantId
+          required: true
+          schema:
+            type: string
+      requestBody:
+        content:
+          application/json:
+            schema:
+              $ref: "#/components/schemas/NewAccount"
+        required: true
+      responses:
+        "201":
+          content:
+            application/json:
+              schema:
+                $ref: "#/components/schemas/Account"
+          description: Created
+        default:
+          content:
+            application/problem+json:
+              schema:
+                $ref: "#/components/schemas/Problem"
+          description: A problem
+      security:
+        - bearer: []
+      summary: Create an account, verified and enabled
+      tags:
+        - Accounts
+  /api/v1/tenant/{tenantId}/accounts/deactivate:
+    put:
+      description: For a holder of accounts:manage.
+      operationId: deactivateAccount
+      parameters:
+        - in: path
+          name: tenantId
+          required: true
+          schema:
+            type: string
+      requestBody:
+        content:
+          application/json:
+            schema:
+              $ref: "#/components/schemas/AccountRef"
+        required: true
+      responses:
+        "204":
+          description: No Content
+        default:
+          content:
+            application/problem+json:
+              schema:
+                $ref: "#/components/schemas/Problem"
+          description: A problem
+      security:
+        - bearer: []
+      summary: Soft-delete an account
+      tags:
+        - Accounts
+  /api/v1/tenant/{tenantId}/accounts/disable:
+    put:
+      description: For a holder of accounts:manage.
+      operationId: disableAccount
+      parameters:
+        - in: path
+          name: tenantId
+          required: true
+          schema:
+            type: string
+      requestBody:
+        content:
+          application/json:
+            schema:
+              $ref: "#/components/schemas/AccountRef"
+        required: true
+      responses:
+        "204":
+          description: No Content
+        default:
+          content:
+            application/problem+json:
+              schema:
+                $ref: "#/components/schemas/Problem"
+          description: A problem
+      security:
+        - bearer: []
+      summary: Keep an account out, and end its sessions
+      tags:
+        - Accounts
+  /api/v1/tenant/{tenantId}/accounts/email:
+    put:
+      description: For a holder of accounts:manage.
+      operationId: changeEmail
+      parameters:
+        - in: path
+          name: tenantId
+          required: true
+          schema:
+            type: string
+      requestBody:
+        content:
+          application/json:
+            schema:
+              $ref: "#/components/schemas/EmailChange"
+        required: true
+      responses:
+        "204":
+          description: No Content
+        default:
+          content:
+            application/problem+json:
+              schema:
+                $ref: "#/components/schemas/Problem"
+          description: A problem
+      security:
+        - bearer: []
+      summary: Change an account's e-mail address
+      tags:
+        - Accounts
+  /api/v1/tenant/{tenantId}/accounts/enable:
+    put:
+      description: For a holder of accounts:manage.
+      operationId: enableAccount
+      parameters:
+        - in: path
+          name: tenantId
+          required: true
+          schema:
+            type: string
+      requestBody:
+        content:
+          application/json:
+            schema:
+              $ref: "#/components/schemas/AccountRef"
+        required: true
+      responses:
+        "204":
+          description: No Content
+        default:
+          content:
+            application/problem+json:
+              schema:
+                $ref: "#/components/schemas/Problem"
+          description: A problem
+      security:
+        - bearer: []
+      summary: Let a disabled account in again
+      tags:
+        - Accounts
+  /api/v1/tenant/{tenantId}/accounts/rbac/permissions:
+    delete:
+      description: For a holder of rbac:manage.
+      operationId: revokePermissionByBody
+      parameters:
+        - in: path
+          name: tenantId
+          required: true
+          schema:
+            type: string
+      requestBody:
+        content:
+          application/json:
+            schema:
+              $ref: "#/components/schemas/PermissionGrant"
+        required: true
+      responses:
+        "204":
+          description: No Content
+        default:
+          content:
+            application/problem+json:
+              schema:
+                $ref: "#/components/schemas/Problem"
+          description: A problem
+      security:
+        - bearer: []
+      summary: Take a direct permission from an account
+      tags:
+        - Grants
+    post:
+      description: For a holder of rbac:manage.
+      operationId: assignPermissionByBody
+      parameters:
+        - in: path
+          name: tenantId
+          required: true
+          schema:
+            type: string
+      requestBody:
+        content:
+          application/json:
+            schema:
+              $ref: "#/components/schemas/PermissionGrant"
+        required: true
+      responses:
+        "204":
+          description: No Content
+        default:
+          content:
+            application/problem+json:
+              schema:
+                $ref: "#/components/schemas/Problem"
+          description: A problem
+      security:
+        - bearer: []
+      summary: Give an account a direct permission
+      tags:
+        - Grants
+  /api/v1/tenant/{tenantId}/accounts/rbac/roles:
+    delete:
+      description: For a holder of rbac:manage.
+      operationId: revokeRoleByBody
+      parameters:
+        - in: path
+          name: tenantId
+          required: true
+          schema:
+            type: string
+      requestBody:
+        content:
+          application/json:
+            schema:
+              $ref: "#/components/schemas/RoleGrant"
+        required: true
+      responses:
+        "204":
+          description: No Content
+        default:
+          content:
+            application/problem+json:
+              schema:
+                $ref: "#/components/schemas/Problem"
+          description: A problem
+      security:
+        - bearer: []
+      summary: Take a role from an account
+      tags:
+        - Grants
+    post:
+      description: For a holder of rbac:manage.
+      operationId: assignRoleByBody
+      parameters:
+        - in: path
+          name: tenantId
+          required: true
+          schema:
+            type: string
+      requestBody:
+        content:
+          application/json:
+            schema:
+              $ref: "#/components/schemas/RoleGrant"
+        required: true
+      responses:
+        "204":
+          description: No Content
+        default:
+          content:
+            application/problem+json:
+              schema:
+                $ref: "#/components/schemas/Problem"
+          description: A problem
+      security:
+        - bearer: []
+      summary: Give an account a role
+      tags:
+        - Grants
+  /api/v1/tenant/{tenantId}/accounts/restore:
+    put:
+      description: For a holder of accounts:manage.
+      operationId: restoreAccount
+      parameters:
+        - in: path
+          name: tenantId
+          required: true
+          schema:
+            type: string
+      requestBody:
+        content:
+          application/json:
+            schema:
+              $ref: "#/components/schemas/AccountRef"
+        required: true
+      responses:
+        "204":
+          description: No Content
+        default:
+          content:
+            application/problem+json:
+              schema:
+                $ref: "#/components/schemas/Problem"
+          description: A problem
+      security:
+        - bearer: []
+      summary: Undo a soft delete
+      tags:
+        - Accounts
+  /api/v1/tenant/{tenantId}/accounts/unlink:
+    put:
+      description: For a holder of accounts:manage.
+      operationId: unlinkProvider
+      parameters:
+        - in: path
+          name: tenantId
+          required: true
+          schema:
+            type: string
+      requestBody:
+        content:
+          application/json:
+            schema:
+              $ref: "#/components/schemas/Unlinking"
+        required: true
+      responses:
+        "204":
+          description: No Content
+        default:
+          content:
+            application/problem+json:
+              schema:
+                $ref: "#/components/schemas/Problem"
+          description: A problem
+      security:
+        - bearer: []
+      summary: Remove an outside provider from an account
+      tags:
+        - Accounts
+  /api/v1/tenant/{tenantId}/accounts/unlock:
+    put:
+      description: For a holder of accounts:manage.
+      operationId: unlockAccount
+      parameters:
+        - in: path
+          name: tenantId
+          required: true
+          schema:
+            type: string
+      requestBody:
+        content:
+          application/json:
+            schema:
+              $ref: "#/components/schemas/AccountRef"
+        required: true
+      responses:
+        "204":
+          description: No Content
+        default:
+          content:
+            application/problem+json:
+              schema:
+                $ref: "#/components/schemas/Problem"
+          description: A problem
+      security:
+        - bearer: []
+      summary: Forget an account's failed sign-ins
+      tags:
+        - Accounts
+  /api/v1/tenant/{tenantId}/accounts/{id}:
+    delete:
+      description: For a holder of accounts:manage.
+      operationId: purgeAccount
+      parameters:
+        - in: path
+          name: tenantId
+          required: true
+          schema:
+            type: string
+        - in: path
+          name: id
+          required: true
+          schema:
+            type: string
+      responses:
+        "204":
+          description: No Content
+        default:
+          content:
+            application/problem+json:
+              schema:
+                $ref: "#/components/schemas/Problem"
+          description: A problem
+      security:
+        - bearer: []
+      summary: Remove an account and its personal data for good
+      tags:
+        - Accounts
+    get:
+      description: For a holder of accounts:read.
+      operationId: getAccount
+      parameters:
+        - in: path
+          name: tenantId
+          required: true
+          schema:
+            type: string
+        - in: path
+          name: id
+          required: true
+          schema:
+            type: string
+      responses:
+        "200":
+          content:
+            application/json:
+              schema:
+                $ref: "#/components/schemas/Account"
+          description: OK
+        default:
+          content:
+            application/problem+json:
+              schema:
+                $ref: "#/components/schemas/Problem"
+          description: A problem
+      security:
+        - bearer: []
+      summary: Read an account
+      tags:
+        - Accounts
+    patch:
+      description: For a holder of accounts:manage.
+      operationId: updateAccount
+      parameters:
+        - in: path
+          name: tenantId
+          required: true
+          schema:
+            type: string
+        - in: path
+          name: id
+          required: true
+          schema:
+            type: string
+      requestBody:
+        content:
+          application/json:
+            schema:
+              $ref: "#/components/schemas/AccountChange"
+        required: true
+      responses:
+        "204":
+          description: No Content
+        default:
+          content:
+            application/problem+json:
+              schema:
+                $ref: "#/components/schemas/Problem"
+          description: A problem
+      security:
+        - bearer: []
+      summary: Change the fields sent
+      tags:
+        - Accounts
+  /api/v1/tenant/{tenantId}/accounts/{id}/apikeys:
+    get:
+      description: For a holder of accounts:read.
+      operationId: listKeys
+      parameters:
+        - in: path
+          name: tenantId
+          required: true
+          schema:
+            type: string
+        - in: path
+          name: id
+          required: true
+          schema:
+            type: string
+        - description: Counts from 0. Far into a list, the cursor is faster
+          in: query
+          name: page
+          schema:
+            minimum: 0
+            type: integer
+        - description: Items on a page; 10 unless given
+          in: query
+          name: size
+          schema:
+            maximum: 1000
+            minimum: 1
+            type: integer
+        - description: From the Link header of the page before
+          in: query
+          name: cursor
+          schema:
+            type: string
+        - description: A substring, in any letter case
+          in: query
+          name: q
+          schema:
+            type: string
+      responses:
+        "200":
+          content:
+            application/json:
+              schema:
+                items:
+                  $ref: "#/components/schemas/Key"
+                type: array
+          description: OK
+        default:
+          content:
+            application/problem+json:
+              schema:
+                $ref: "#/components/schemas/Problem"
+          description: A problem
+      security:
+        - bearer: []
+      summary: List an account's keys
+      tags:
+        - API keys
+    post:
+      description: For a holder of accounts:manage.
+      operationId: createKey
+      parameters:
+        - in: path
+          name: tenantId
+          required: true
+          schema:
+            type: string
+        - in: path
+          name: id
+          required: true
+          schema:
+            type: string
+      requestBody:
+        content:
+          application/json:
+            schema:
+              $ref: "#/components/schemas/NewKey"
+        required: true
+      responses:
+        "201":
+          content:
+            application/json:
+              schema:
+                type: string
+          description: Created
+        default:
+          content:
+            application/problem+json:
+              schema:
+                $ref: "#/components/schemas/Problem"
+          description: A problem
+      security:
+        - bearer: []
+      summary: Create a key; the reply is its secret, shown this once
+      tags:
+        - API keys
+  /api/v1/tenant/{tenantId}/accounts/{id}/apikeys/{keyId}:
+    delete:
+      description: For a holder of accounts:manage.
+      operationId: deleteKey
+      parameters:
+        - in: path
+          name: tenantId
+          required: true
+          schema:
+            type: string
+        - in: path
+          name: id
+          required: true
+          schema:
+            type: string
+        - in: path
+          name: keyId
+          required: true
+          schema:
+            type: string
+      responses:
+        "204":
+          description: No Content
+        default:
+          content:
+            application/problem+json:
+              schema:
+                $ref: "#/components/schemas/Problem"
+          description: A problem
+      security:
+        - bearer: []
+      summary: Remove a key for good
+      tags:
+        - API keys
+    get:
+      description: For a holder of accounts:read.
+      operationId: getKey
+      parameters:
+        - in: path
+          name: tenantId
+          required: true
+          schema:
+            type: string
+        - in: path
+          name: id
+          required: true
+          schema:
+            type: string
+        - in: path
+          name: keyId
+          required: true
+          schema:
+            type: string
+      responses:
+        "200":
+          content:
+            application/json:
+              schema:
+                $ref: "#/components/schemas/Key"
+          description: OK
+        default:
+          content:
+            application/problem+json:
+              schema:
+                $ref: "#/components/schemas/Problem"
+          description: A problem
+      security:
+        - bearer: []
+      summary: Read a key
+      tags:
+        - API keys
+  /api/v1/tenant/{tenantId}/accounts/{id}/apikeys/{keyId}/enable:
+    put:
+      description: For a holder of accounts:manage.
+      operationId: enableKey
+      parameters:
+        - in: path
+          name: tenantId
+          required: true
+          schema:
+            type: string
+        - in: path
+          name: id
+          required: true
+          schema:
+            type: string
+        - in: path
+          name: keyId
+          required: true
+          schema:
+            type: string
+      requestBody:
+        content:
+          application/json:
+            schema:
+              $ref: "#/components/schemas/Confirmation"
+      responses:
+        "204":
+          description: No Content
+        default:
+          content:
+            application/problem+json:
+              schema:
+                $ref: "#/components/schemas/Problem"
+          description: A problem
+      security:
+        - bearer: []
+      summary: Switch a key on
+      tags:
+        - API keys
+  /api/v1/tenant/{tenantId}/accounts/{id}/apikeys/{keyId}/suspend:
+    put:
+      description: For a holder of accounts:manage.
+      operationId: suspendKey
+      parameters:
+        - in: path
+          name: tenantId
+          required: true
+          schema:
+            type: string
+        - in: path
+          name: id
+          required: true
+          schema:
+            type: string
+        - in: path
+          name: keyId
+          required: true
+          schema:
+            type: string
+      responses:
+        "204":
+          description: No Content
+        default:
+          content:
+            application/problem+json:
+              schema:
+                $ref: "#/components/schemas/Problem"
+          description: A problem
+      security:
+        - bearer: []
+      summary: Switch a key off
+      tags:
+        - API keys
+  /api/v1/tenant/{tenantId}/accounts/{id}/rbac/permission:
+    patch:
+      description: For a holder of rbac:manage.
+      operationId: assignPermission
+      parameters:
+        - in: path
+          name: tenantId
+          required: true
+          schema:
+            type: string
+        - in: path
+          name: id
+          required: true
+          schema:
+            type: string
+      requestBody:
+        content:
+          application/json:
+            schema:
+              $ref: "#/components/schemas/PermissionGrant"
+        required: true
+      responses:
+        "204":
+          description: No Content
+        default:
+          content:
+            application/problem+json:
+              schema:
+                $ref: "#/components/schemas/Problem"
+          description: A problem
+      security:
+        - bearer: []
+      summary: Give an account a direct permission
+      tags:
+        - Grants
+  /api/v1/tenant/{tenantId}/accounts/{id}/rbac/permission/{key}:
+    delete:
+      description: For a holder of rbac:manage.
+      operationId: revokePermission
+      parameters:
+        - in: path
+          name: tenantId
+          required: true
+          schema:
+            type: string
+        - in: path
+          name: id
+          required: true
+          schema:
+            type: string
+        - in: path
+          name: key
+          required: true
+          schema:
+            type: string
+      responses:
+        "204":
+          description: No Content
+        default:
+          content:
+            application/problem+json:
+              schema:
+                $ref: "#/components/schemas/Problem"
+          description: A problem
+      security:
+        - bearer: []
+      summary: Take a direct permission from an account
+      tags:
+        - Grants
+  /api/v1/tenant/{tenantId}/accounts/{id}/rbac/role:
+    patch:
+      description: For a holder of rbac:manage.
+      operationId: assignRole
+      parameters:
+        - in: path
+          name: tenantId
+          required: true
+          schema:
+            type: string
+        - in: path
+          name: id
+          required: true
+          schema:
+            type: string
+      requestBody:
+        content:
+          application/json:
+            schema:
+              $ref: "#/components/schemas/RoleGrant"
+        required: true
+      responses:
+        "204":
+          description: No Content
+        default:
+          content:
+            application/problem+json:
+              schema:
+                $ref: "#/components/schemas/Problem"
+          description: A problem
+      security:
+        - bearer: []
+      summary: Give an account a role
+      tags:
+        - Grants
+  /api/v1/tenant/{tenantId}/accounts/{id}/rbac/role/{name}:
+    delete:
+      description: For a holder of rbac:manage.
+      operationId: revokeRole
+      parameters:
+        - in: path
+          name: tenantId
+          required: true
+          schema:
+            type: string
+        - in: path
+          name: id
+          required: true
+          schema:
+            type: string
+        - in: path
+          name: name
+          required: true
+          schema:
+            type: string
+      responses:
+        "204":
+          description: No Content
+        default:
+          content:
+            application/problem+json:
+              schema:
+                $ref: "#/components/schemas/Problem"
+          description: A problem
+      security:
+        - bearer: []
+      summary: Take a role from an account
+      tags:
+        - Grants
+  /api/v1/tenant/{tenantId}/accounts/{id}/sessions:
+    delete:
+      description: For a holder of accounts:manage.
+      operationId: endAccountSessions
+      parameters:
+        - in: path
+          name: tenantId
+          required: true
+          schema:
+            type: string
+        - in: path
+          name: id
+          required: true
+          schema:
+            type: string
+      responses:
+        "204":
+          description: No Content
+        default:
+          content:
+            application/problem+json:
+              schema:
+                $ref: "#/components/schemas/Problem"
+          description: A problem
+      security:
+        - bearer: []
+      summary: End all of an account's sessions
+      tags:
+        - Sessions
+    get:
+      description: For a holder of accounts:read.
+      operationId: listAccountSessions
+      parameters:
+        - in: path
+          name: tenantId
+          required: true
+          schema:
+            type: string
+        - in: path
+          name: id
+          required: true
+          schema:
+            type: string
+        - description: Counts from 0. Far into a list, the cursor is faster
+          in: query
+          name: page
+          schema:
+            minimum: 0
+            type: integer
+        - description: Items on a page; 10 unless given
+          in: query
+          name: size
+          schema:
+            maximum: 1000
+            minimum: 1
+            type: integer
+        - description: From the Link header of the page before
+          in: query
+          name: cursor
+          schema:
+            type: string
+        - description: A substring, in any letter case
+          in: query
+          name: q
+          schema:
+            type: string
+      responses:
+        "200":
+          content:
+            application/json:
+              schema:
+                items:
+                  $ref: "#/components/schemas/Session"
+                type: array
+          description: OK
+        default:
+          content:
+            application/problem+json:
+              schema:
+                $ref: "#/components/schemas/Problem"
+          description: A problem
+      security:
+        - bearer: []
+      summary: List an account's live sessions
+      tags:
+        - Sessions
+  /api/v1/tenant/{tenantId}/activity:
+    get:
+      description: For a tenant admin.
+      operationId: listActivity
+      parameters:
+        - in: path
+          name: tenantId
+          required: true
+          schema:
+            type: string
+        - description: Counts from 0. Far into a list, the cursor is faster
+          in: query
+          name: page
+          schema:
+            minimum: 0
+            type: integer
+        - description: Items on a page; 10 unless given
+          in: query
+          name: size
+          schema:
+            maximum: 1000
+            minimum: 1
+            type: integer
+        - description: From the Link header of the page before
+          in: query
+          name: cursor
+          schema:
+            type: string
+        - description: A substring, in any letter case
+          in: query
+          name: q
+          schema:
+            type: string
+        - description: The id of the account that acted
+          in: query
+          name: actor
+          schema:
+            type: string
+        - description: The id of the thing acted on
+          in: query
+          name: target
+          schema:
+            type: string
+        - description: An action such as account.disabled
+          in: query
+          name: action
+          schema:
+            type: string
+        - description: The earliest time
+          in: query
+          name: from
+          schema:
+            format: date-time
+            type: string
+        - description: The latest time
+          in: query
+          name: to
+          schema:
+            format: date-time
+            type: string
+      responses:
+        "200":
+          content:
+            application/json:
+              schema:
+                items:
+                  $ref: "#/components/schemas/Entry"
+                type: array
+          description: OK
+        default:
+          content:
+            application/problem+json:
+              schema:
+                $ref: "#/components/schemas/Problem"
+          description: A problem
+      security:
+        - bearer: []
+      summary: List a tenant's activity, newest first
+      tags:
+        - Activity
+  /api/v1/tenant/{tenantId}/me:
+    get:
+      description: For any account.
+      operationId: getMe
+      parameters:
+        - in: path
+          name: tenantId
+          required: true
+          schema:
+            type: string
+      responses:
+        "200":
+          content:
+            application/json:
+              schema:
+                $ref: "#/components/schemas/Me"
+          description: OK
+        default:
+          content:
+            application/problem+json:
+              schema:
+                $ref: "#/components/schemas/Problem"
+          description: A problem
+      security:
+        - bearer: []
+      summary: Read the caller's account and effective permissions
+      tags:
+        - Accounts
+  /api/v1/tenant/{tenantId}/rbac/permissions:
+    get:
+      description: For a holder of rbac:read.
+      operationId: listPermissions
+      parameters:
+        - in: path
+          name: tenantId
+          required: true
+          schema:
+            type: string
+        - description: Counts from 0. Far into a list, the cursor is faster
+          in: query
+          name: page
+          schema:
+            minimum: 0
+            type: integer
+        - description: Items on a page; 10 unless given
+          in: query
+          name: size
+          schema:
+            maximum: 1000
+            minimum: 1
+            type: integer
+        - description: From the Link header of the page before
+          in: query
+          name: cursor
+          schema:
+            type: string
+        - description: A substring, in any letter case
+          in: query
+          name: q
+          schema:
+            type: string
+      responses:
+        "200":
+          content:
+            application/json:
+              schema:
+                items:
+                  $ref: "#/components/schemas/Permission"
+                type: array
+          description: OK
+        default:
+          content:
+            application/problem+json:
+              schema:
+                $ref: "#/components/schemas/Problem"
+          description: A problem
+      security:
+        - bearer: []
+      summary: List permissions
+      tags:
+        - Permissions
+    post:
+      description: For a holder of rbac:manage.
+      operationId: createPermission
+      parameters:
+        - in: path
+          name: tenantId
+          required: true
+          schema:
+            type: string
+      requestBody:
+        content:
+          application/json:
+            schema:
+              $ref: "#/components/schemas/NewPermission"
+        required: true
+      responses:
+        "201":
+          content:
+            application/json:
+              schema:
+                $ref: "#/components/schemas/Permission"
+          description: Created
+        default:
+          content:
+            application/problem+json:
+              schema:
+                $ref: "#/components/schemas/Problem"
+          description: A problem
+      security:
+        - bearer: []
+      summary: Define a permission
+      tags:
+        - Permissions
+  /api/v1/tenant/{tenantId}/rbac/permissions/exists/{key}:
+    get:
+      description: For a holder of rbac:read.
+      operationId: permissionExists
+      parameters:
+        - in: path
+          name: tenantId
+          required: true
+          schema:
+            type: string
+        - in: path
+          name: key
+          required: true
+          schema:
+            type: string
+      responses:
+        "200":
+          content:
+            application/json:
+              schema:
+                type: boolean
+          description: OK
+        default:
+          content:
+            application/problem+json:
+              schema:
+                $ref: "#/components/schemas/Problem"
+          description: A problem
+      security:
+        - bearer: []
+      summary: Tell whether a permission is defined
+      tags:
+        - Permissions
+  /api/v1/tenant/{tenantId}/rbac/permissions/{key}:
+    delete:
+      description: For a holder of rbac:manage.
+      operationId: deletePermission
+      parameters:
+        - in: path
+          name: tenantId
+          required: true
+          schema:
+            type: string
+        - in: path
+          name: key
+          required: true
+          schema:
+            type: string
+      responses:
+        "204":
+          description: No Content
+        default:
+          content:
+            application/problem+json:
+              schema:
+                $ref: "#/components/schemas/Problem"
+          description: A problem
+      security:
+        - bearer: []
+      summary: Delete a permission, and take it from every role and account
+      tags:
+        - Permissions
+    get:
+      description: For a holder of rbac:read.
+      operationId: getPermission
+      parameters:
+        - in: path
+          name: tenantId
+          required: true
+          schema:
+            type: string
+        - in: path
+          name: key
+          required: true
+          schema:
+            type: string
+      responses:
+        "200":
+          content:
+            application/json:
+              schema:
+                $ref: "#/components/schemas/Permission"
+          description: OK
+        default:
+          content:
+            application/problem+json:
+              schema:
+                $ref: "#/components/schemas/Problem"
+          description: A problem
+      security:
+        - bearer: []
+      summary: Read a permission
+      tags:
+        - Permissions
+  /api/v1/tenant/{tenantId}/rbac/roles:
+    get:
+      description: For a holder of rbac:read.
+      operationId: listRoles
+      parameters:
+        - in: path
+          name: tenantId
+          required: true
+          schema:
+            type: string
+        - description: Counts from 0. Far into a list, the cursor is faster
+          in: query
+          name: page
+          schema:
+            minimum: 0
+            type: integer
+        - description: Items on a page; 10 unless given
+          in: query
+          name: size
+          schema:
+            maximum: 1000
+            minimum: 1
+            type: integer
+        - description: From the Link header of the page before
+          in: query
+          name: cursor
+          schema:
+            type: string
+        - description: A substring, in any letter case
+          in: query
+          name: q
+          schema:
+            type: string
+      responses:
+        "200":
+          content:
+            application/json:
+              schema:
+                items:
+                  $ref: "#/components/schemas/Role"
+                type: array
+          description: OK
+        default:
+          content:
+            application/problem+json:
+              schema:
+                $ref: "#/components/schemas/Problem"
+          description: A problem
+      security:
+        - bearer: []
+      summary: List roles
+      tags:
+        - Roles
+    post:
+      description: For a holder of rbac:manage.
+      operationId: createRole
+      parameters:
+        - in: path
+          name: tenantId
+          required: true
+          schema:
+            type: string
+      requestBody:
+        content:
+          application/json:
+            schema:
+              $ref: "#/components/schemas/NewRole"
+        required: true
+      responses:
+        "201":
+          content:
+            application/json:
+              schema:
+                $ref: "#/components/schemas/Role"
+          description: Created
+        default:
+          content:
+            application/problem+json:
+              schema:
+                $ref: "#/components/schemas/Problem"
+          description: A problem
+      security:
+        - bearer: []
+      summary: Define a role
+      tags:
+        - Roles
+  /api/v1/tenant/{tenantId}/rbac/roles/{name}:
+    delete:
+      description: For a holder of rbac:manage.
+      operationId: deleteRole
+      parameters:
+        - in: path
+          name: tenantId
+          required: true
+          schema:
+            type: string
+        - in: path
+          name: name
+          required: true
+          schema:
+            type: string
+      responses:
+        "204":
+          description: No Content
+        default:
+          content:
+            application/problem+json:
+              schema:
+                $ref: "#/components/schemas/Problem"
+          description: A problem
+      security:
+        - bearer: []
+      summary: Delete a role, and take it from every holder
+      tags:
+        - Roles
+    get:
+      description: For a holder of rbac:read.
+      operationId: getRole
+      parameters:
+        - in: path
+          name: tenantId
+          required: true
+          schema:
+            type: string
+        - in: path
+          name: name
+          required: true
+          schema:
+            type: string
+      responses:
+        "200":
+          content:
+            application/json:
+              schema:
+                $ref: "#/components/schemas/Role"
+          description: OK
+        default:
+          content:
+            application/problem+json:
+              schema:
+                $ref: "#/components/schemas/Problem"
+          description: A problem
+      security:
+        - bearer: []
+      summary: Read a role
+      tags:
+        - Roles
+    put:
+      description: For a holder of rbac:manage.
+      operationId: updateRole
+      parameters:
+        - in: path
+          name: tenantId
+          required: true
+          schema:
+            type: string
+        - in: path
+          name: name
+          required: true
+          schema:
+            type: string
+      requestBody:
+        content:
+          application/json:
+            schema:
+              $ref: "#/components/schemas/RoleChange"
+        required: true
+      responses:
+        "204":
+          description: No Content
+        default:
+          content:
+            application/problem+json:
+              schema:
+                $ref: "#/components/schemas/Problem"
+          description: A problem
+      security:
+        - bearer: []
+      summary: Change a role's description
+      tags:
+        - Roles
+  /api/v1/tenant/{tenantId}/rbac/roles/{name}/permissions:
+    put:
+      description: For a holder of rbac:manage.
+      operationId: addRolePermission
+      parameters:
+        - in: path
+          name: tenantId
+          required: true
+          schema:
+            type: string
+        - in: path
+          name: name
+          required: true
+          schema:
+            type: string
+      requestBody:
+        content:
+          application/json:
+            schema:
+              $ref: "#/components/schemas/RolePermission"
+        required: true
+      responses:
+        "204":
+          description: No Content
+        default:
+          content:
+            application/problem+json:
+              schema:
+                $ref: "#/components/schemas/Problem"
+          description: A problem
+      security:
+        - bearer: []
+      summary: Add a permission to a role
+      tags:
+        - Roles
+  /api/v1/tenant/{tenantId}/rbac/roles/{name}/permissions/{key}:
+    delete:
+      description: For a holder of rbac:manage.
+      operationId: removeRolePermission
+      parameters:
+        - in: path
+          name: tenantId
+          required: true
+          schema:
+            type: string
+        - in: path
+          name: name
+          required: true
+          schema:
+            type: string
+        - in: path
+          name: key
+          required: true
+          schema:
+            type: string
+      responses:
+        "204":
+          description: No Content
+        default:
+          content:
+            application/problem+json:
+              schema:
+                $ref: "#/components/schemas/Problem"
+          description: A problem
+      security:
+        - bearer: []
+      summary: Take a permission from a role
+      tags:
+        - Roles
+  /api/v1/tenant/{tenantId}/sessions:
+    get:
+      description: For a holder of accounts:read.
+      operationId: listSessions
+      parameters:
+        - in: path
+          name: tenantId
+          required: true
+          schema:
+            type: string
+        - description: Counts from 0. Far into a list, the cursor is faster
+          in: query
+          name: page
+          schema:
+            minimum: 0
+            type: integer
+        - description: Items on a page; 10 unless given
+          in: query
+          name: size
+          schema:
+            maximum: 1000
+            minimum: 1
+            type: integer
+        - description: From the Link header of the page before
+          in: query
+          name: cursor
+          schema:
+            type: string
+        - description: A substring, in any letter case
+          in: query
+          name: q
+          schema:
+            type: string
+      responses:
+        "200":
+          content:
+            application/json:
+              schema:
+                items:
+                  $ref: "#/components/schemas/Session"
+                type: array
+          description: OK
+        default:
+          content:
+            application/problem+json:
+              schema:
+                $ref: "#/components/schemas/Problem"
+          description: A problem
+      security:
+        - bearer: []
+      summary: List a tenant's live sessions
+      tags:
+        - Sessions
+  /api/v1/tenant/{tenantId}/sessions/{sessionId}:
+    delete:
+      description: For a holder of accounts:manage.
+      operationId: endSession
+      parameters:
+        - in: path
+          name: tenantId
+          required: true
+          schema:
+            type: string
+        - in: path
+          name: sessionId
+          required: true
+          schema:
+            type: string
+      responses:
+        "204":
+          description: No Content
+        default:
+          content:
+            application/problem+json:
+              schema:
+                $ref: "#/components/schemas/Problem"
+          description: A problem
+      security:
+        - bearer: []
+      summary: End a session
+      tags:
+        - Sessions
+  /health:
+    get:
+      operationId: health
+      responses:
+        "200":
+          content:
+            application/json:
+              schema:
+                $ref: "#/components/schemas/Health"
+          description: OK
+        default:
+          content:
+            application/problem+json:
+              schema:
+                $ref: "#/components/schemas/Problem"
+          description: A problem
+      summary: Tell that the process answers
+      tags:
+        - Server
+  /ready:
+    get:
+      operationId: ready
+      responses:
+        "200":
+          content:
+            application/json:
+              schema:
+                $ref: "#/components/schemas/Health"
+          description: OK
+        default:
+          content:
+            application/problem+json:
+              schema:
+                $ref: "#/components/schemas/Problem"
+          description: A problem
+      summary: Tell that the stores answer too
+      tags:
+        - Server
+tags:
+  - name: Sign-in
+  - name: Tenants
+  - name: Accounts
+  - name: Grants
+  - name: API keys
+  - name: Roles
+  - name: Permissions
+  - name: Sessions
+  - name: Activity
+  - name: Server
