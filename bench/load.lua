@@ -1,0 +1,44 @@
+-- Sends the request that load.go describes in the environment. There is no response() hook:
+-- it would slow wrk down, the baseline most of all, and so flatter every share.
+
+wrk.method = os.getenv("BENCH_METHOD")
+
+local credential, body = os.getenv("BENCH_CREDENTIAL"), os.getenv("BENCH_BODY")
+if credential ~= "" then
+  wrk.headers["Authorization"] = "Bearer " .. credential
+end
+if body ~= "" then
+  wrk.headers["Content-Type"] = "application/json"
+  wrk.body = body
+end
+
+local paths = {}
+for path in os.getenv("BENCH_PATHS"):gmatch("%S+") do
+  paths[#paths + 1] = path
+end
+
+local sent = 0
+if body:find("{unique}", 1, true) then
+  local run = os.getenv("BENCH_RUN")
+  function request()
+    sent = sent + 1
+    return wrk.format(nil, paths[sent % #paths + 1], nil, (body:gsub("{unique}", run .. "-" .. sent)))
+  end
+elseif #paths > 1 then
+  local prepared = {}
+  function init()
+    for i, path in ipairs(paths) do
+      prepared[i] = wrk.format(nil, path)
+    end
+  end
+  function request()
+    sent = sent + 1
+    return prepared[sent % #prepared + 1]
+  end
+end
+
+function done(summary)
+  local e = summary.errors
+  print(string.format("result %d %d %d", summary.requests, summary.duration,
+    e.connect + e.read + e.write + e.status + e.timeout))
+end

@@ -1,0 +1,67 @@
+package main
+
+import (
+	"context"
+	cryptorand "crypto/rand"
+	"fmt"
+	"io"
+	"math/rand/v2"
+	"net/http"
+	"strings"
+	"time"
+)
+
+// unique, in a request's body, becomes a different text each time that the request is sent.
+const unique = "{unique}"
+
+// request is what to send, and what a right reply looks like.
+type request struct {
+	method     string
+	paths      []string // load goes round them all
+	credential string
+	body       string
+	status     int
+	check      func(reply) error // optional
+}
+
+type reply struct {
+	path   string
+	header http.Header
+	body   []byte
+}
+
+// send makes the request once, to one of its paths, and fails unless the reply is right.
+func (r request) send(ctx context.Context, baseURL string) (reply, error) {
+	ctx, cancel := context.WithTimeout(ctx, 30*time.Second)
+	defer cancel()
+
+	got := reply{path: r.paths[rand.IntN(len(r.paths))]}
+	body := strings.ReplaceAll(r.body, unique, cryptorand.Text())
+	req, err := http.NewRequestWithContext(ctx, r.method, baseURL+got.path, strings.NewReader(body))
+	if err != nil {
+		return got, err
+	}
+	req.Header.Set("Content-Type", "application/json")
+	if r.credential != "" {
+		req.Header.Set("Authorization", "Bearer "+r.credential)
+	}
+	response, err := http.DefaultClient.Do(req)
+	if err != nil {
+		return got, err
+	}
+	defer response.Body.Close()
+	got.header = response.Header
+	if got.body, err = io.ReadAll(response.Body); err != nil {
+		return got, err
+	}
+
+	if response.StatusCode != r.status {
+		err = fmt.Errorf("status %d, not %d", response.StatusCode, r.status)
+	} else if r.check != nil {
+		err = r.check(got)
+	}
+	if err != nil {
+		return got, fmt.Errorf("%s %s: %w: %.300s", r.method, got.path, err, got.body)
+	}
+	return got, nil
+}

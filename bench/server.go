@@ -1,0 +1,117 @@
+package main
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"net"
+	"net/http"
+	"os"
+	"os/exec"
+	"path/filepath"
+	"syscall"
+	"time"
+)
+
+const (
+	adminEmail = "admin@example.com"
+	password   = "a password only for the benchmark"
+	secretKey  = "a key that guards only the benchmark's data"
+)
+
+// server is the Gatehouse binary on one database.
+type server struct {
+	binary      string
+	dir         string
+	databaseURL string // empty for SQLite
+
+	url    string
+	cmd    *exec.Cmd // nil unless running
+	exited chan error
+}
+
+func build(ctx context.Context, binary string) error {
+	cmd := exec.CommandContext(ctx, "go", "build", "-o", binary, "github.com/gatehouse-id/gatehouse/cmd/gatehouse")
+	cmd.Env = append(os.Environ(), "CGO_ENABLED=0")
+	if output, err := cmd.CombinedOutput(); err != nil {
+		return fmt.Errorf("build the server: %w\n%s", err, output)
+	}
+	return nil
+}
+
+func (s *server) dataDir() string { return filepath.Join(s.dir, "data") }
+
+// start returns once the server is ready.
+func (s *server) start(ctx context.Context) error {
+	if err := os.MkdirAll(s.dir, 0o700); err != nil {
+		return err
+	}
+	port, err := freePort()
+	if err != nil {
+		return err
+	}
+	// Its own directory and environment keep a developer's .env and settings out.
+	cmd := exec.Command(s.binary, "serve")
+	cmd.Dir, cmd.Stdout, cmd.Stderr = s.dir, os.Stderr, os.Stderr
+	cmd.Env = []string{
+		"PORT=" + port, "DATA_DIR=" + s.dataDir(), "SECRET_KEY=" + secretKey, "LOG_LEVEL=error",
+		"ADMIN_ACCOUNT=" + adminEmail, "ADMIN_ACCOUNT_PASSWORD=" + password,
+	}
+	if s.databaseURL != "" {
+		cmd.Env = append(cmd.Env, "DATABASE_URL="+s.databaseURL)
+	}
+	if err := cmd.Start(); err != nil {
+		return err
+	}
+	s.url, s.cmd, s.exited = "http://127.0.0.1:"+port, cmd, make(chan error, 1)
+	go func() { s.exited <- cmd.Wait() }()
+	return s.awaitReady(ctx)
+}
+
+func (s *server) awaitReady(ctx context.Context) error {
+	ctx, cancel := context.WithTimeout(ctx, time.Minute)
+	defer cancel()
+	ready := request{method: http.MethodGet, paths: []string{"/ready"}, status: http.StatusOK}
+	for {
+		_, err := ready.send(ctx, s.url)
+		if err == nil {
+			return nil
+		}
+		select {
+		case exit := <-s.exited:
+			s.cmd = nil
+			return errors.Join(errors.New("the server exited while starting"), exit)
+		case <-ctx.Done():
+			return fmt.Errorf("the server is not ready: %w", err)
+		case <-time.After(10 * time.Millisecond):
+		}
+	}
+}
+
+func (s *server) stop() error {
+	if s.cmd == nil {
+		return nil
+	}
+	process := s.cmd.Process
+	s.cmd = nil
+	// The server's graceful stop waits for connections that are open but were never used.
+	http.DefaultClient.CloseIdleConnections()
+	if err := process.Signal(syscall.SIGTERM); err != nil && !errors.Is(err, os.ErrProcessDone) {
+		return err
+	}
+	select {
+	case err := <-s.exited:
+		return err
+	case <-time.After(time.Minute):
+		return errors.Join(errors.New("the server did not stop"), process.Kill())
+	}
+}
+
+func freePort() (string, error) {
+	listener, err := net.Listen("tcp", "127.0.0.1:0")
+	if err != nil {
+		return "", err
+	}
+	_, port, err := net.SplitHostPort(listener.Addr().String())
+	return port, errors.Join(err, listener.Close())
+}
