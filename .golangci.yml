@@ -90,9 +90,10 @@ linters:
           files: ["**/internal/cli/**", "!$test"]
           deny:
             - pkg: github.com/gatehouse-id/gatehouse/internal
-              desc: cli reaches the doors and the stores through app
+              desc: cli reaches the stores through app
           allow:
             - github.com/gatehouse-id/gatehouse/internal/cli
+            - github.com/gatehouse-id/gatehouse/internal/web
             - github.com/gatehouse-id/gatehouse/internal/app
             - github.com/gatehouse-id/gatehouse/internal/core
             - github.com/gatehouse-id/gatehouse/internal/kit
