@@ -1,0 +1,103 @@
+package tests
+
+import (
+	"slices"
+	"strings"
+	"testing"
+
+	"github.com/stretchr/testify/assert"
+
+	"github.com/gatehouse-id/gatehouse/tests/harness"
+)
+
+type caller struct {
+	name    string
+	client  harness.Client
+	meets   []need
+	refusal int
+}
+
+func callers(s *Server, tn harness.Tenant) []caller {
+	holder := func(key string) harness.Client {
+		return tn.NewAccount(tn.NewRole(harness.Unique("holder"), key)).SignIn().Client
+	}
+	everything := []need{membership, accountsRead, accountsManage, rbacRead, rbacManage, tenantAdmin}
+	foreign := s.NewTenant().NewAccount("tenant_admin")
+	return []caller{
+		{"nobody", s.Anonymous(), nil, 401},
+		{"a wrong token", s.Anonymous().As("not.a.token"), nil, 401},
+		{"another tenant's admin", foreign.SignIn().Client, nil, 403},
+		{"another tenant's admin key", foreign.NewKey().Client, nil, 403},
+		{"a plain user", tn.NewAccount().SignIn().Client, []need{membership}, 403},
+		{"accounts:read", holder("accounts:read"), []need{membership, accountsRead}, 403},
+		{"accounts:manage", holder("accounts:manage"), []need{membership, accountsRead, accountsManage}, 403},
+		{"rbac:read", holder("rbac:read"), []need{membership, rbacRead}, 403},
+		{"rbac:manage", holder("rbac:manage"), []need{membership, rbacRead, rbacManage}, 403},
+		{"a tenant admin", tn.NewAccount("tenant_admin").SignIn().Client, everything, 403},
+		{"a system admin", s.Admin(), append([]need{systemAdmin}, everything...), 403},
+	}
+}
+
+func (c caller) may(r route) bool {
+	if r.need == nothing {
+		return c.name == "nobody"
+	}
+	return slices.Contains(c.meets, r.need)
+}
+
+func TestEveryRouteRefusesCallersWithTooLittlePower(t *testing.T) {
+	harness.EachServer(t, func(t *testing.T, s *Server) {
+		tn := s.NewTenant()
+		sc, all := newScene(s, tn).furnished(), callers(s, tn)
+		before := snapshot(tn)
+		for _, r := range routes {
+			path, body := sc.request(r)
+			for _, c := range all {
+				if r.need != nothing && !c.may(r) {
+					assert.NotNil(t, c.client.Do(r.method, path, body).Problem(c.refusal), "as %s", c.name)
+				}
+			}
+		}
+		assert.Equal(t, before, snapshot(tn))
+	})
+}
+
+func TestEveryRouteServesCallersWithEnoughPower(t *testing.T) {
+	harness.EachServer(t, func(t *testing.T, s *Server) {
+		tn := s.NewTenant()
+		all := callers(s, tn)
+		for _, r := range routes {
+			sc := newScene(s, tn)
+			for _, c := range all {
+				if !c.may(r) {
+					continue
+				}
+				if r.method == "POST" || r.method == "DELETE" || r.body != nil {
+					sc = newScene(s, tn)
+				}
+				path, body := sc.request(r)
+				reply := c.client.Do(r.method, path, body)
+				assert.Equal(t, r.status, reply.Status, "as %s: %s", c.name, reply)
+				if r.status == 201 && r.need != nothing {
+					tn.Get(reply.Location()).Is(200)
+				}
+			}
+		}
+	})
+}
+
+func TestEveryDocumentedOperationIsInTheTableOfRoutes(t *testing.T) {
+	t.Parallel()
+	var document struct{ Paths map[string]map[string]any }
+	harness.SQLite.Shared(t).Anonymous().Get("/openapi.json").Is(200).Decode(&document)
+	var documented, listed []string
+	for path, operations := range document.Paths {
+		for method := range operations {
+			documented = append(documented, strings.ToUpper(method)+" "+placeholder.ReplaceAllString(path, "{}"))
+		}
+	}
+	for _, r := range routes {
+		listed = append(listed, r.method+" "+placeholder.ReplaceAllString(r.path, "{}"))
+	}
+	assert.ElementsMatch(t, documented, listed)
+}

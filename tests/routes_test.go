@@ -1,0 +1,185 @@
+package tests
+
+import (
+	"maps"
+	"path"
+	"regexp"
+
+	"github.com/gatehouse-id/gatehouse/tests/harness"
+)
+
+// need is the least that a caller must be or hold.
+type need int
+
+const (
+	nothing need = iota
+	membership
+	accountsRead
+	accountsManage
+	rbacRead
+	rbacManage
+	tenantAdmin
+	systemAdmin
+)
+
+// route is an operation with a request that succeeds. Its {placeholders} stand for things that a
+// scene makes, and each field of its body is required or checked.
+type route struct {
+	need         need
+	status       int
+	method, path string
+	body         J
+}
+
+const (
+	inTenant  = "/api/v1/tenant/{tenant}"
+	inAccount = inTenant + "/accounts/{account}"
+)
+
+var ofAccount = J{"accountId": "{account}"}
+
+// routes lists every operation of the JSON APIs. A new one needs a row, which puts it through the
+// tests of callers and of bad input.
+var routes = []route{
+	{nothing, 200, "GET", "/health", nil},
+	{nothing, 200, "GET", "/ready", nil},
+	{nothing, 200, "GET", "/.well-known/jwks.json", nil},
+	{nothing, 200, "POST", "/api/authenticate", J{"tenantId": "{tenant}", "email": "{email}", "password": harness.Password, "clientId": "c"}},
+	{nothing, 201, "POST", "/api/authenticate/ack", J{"tenantId": "{tenant}", "accessToken": "{access}", "refreshToken": "{refresh}"}},
+	{nothing, 200, "POST", "/api/authenticate/renew", J{"tenantId": "{tenant}", "refreshToken": "{refresh}"}},
+	{nothing, 200, "DELETE", "/api/authenticate/revoke", J{"tenantId": "{tenant}", "accessToken": "{access}"}},
+	{nothing, 200, "POST", "/api/authenticate/token/validate", J{"tenantId": "{tenant}", "token": "{access}"}},
+
+	{systemAdmin, 201, "POST", tenants, J{"name": "{new}", "description": "d", "domain": "{new}.example.com"}},
+	{systemAdmin, 200, "GET", tenants, nil},
+	{systemAdmin, 200, "GET", tenants + "/{tenant}", nil},
+	{systemAdmin, 204, "PUT", tenants + "/{tenant}", J{"name": "{new}", "description": "d", "domain": "{new}.example.com"}},
+	{systemAdmin, 204, "DELETE", tenants + "/{spareTenant}", nil},
+	{systemAdmin, 200, "GET", "/api/v1/admin/activity", nil},
+
+	{membership, 200, "GET", inTenant + "/me", nil},
+	{tenantAdmin, 200, "GET", inTenant + "/activity", nil},
+
+	{accountsManage, 201, "POST", inTenant + "/accounts", J{"email": "{new}@example.com", "name": "n", "username": "{new}"}},
+	{accountsRead, 200, "GET", inTenant + "/accounts", nil},
+	{accountsRead, 200, "GET", inAccount, nil},
+	{accountsManage, 204, "PATCH", inAccount, J{"name": "n", "username": "{new}"}},
+	{accountsManage, 204, "DELETE", inAccount, nil},
+	{accountsManage, 204, "PUT", inTenant + "/accounts/email", J{"accountId": "{account}", "email": "{new}@example.com"}},
+	{accountsManage, 204, "PUT", inTenant + "/accounts/disable", ofAccount},
+	{accountsManage, 204, "PUT", inTenant + "/accounts/enable", ofAccount},
+	{accountsManage, 204, "PUT", inTenant + "/accounts/deactivate", ofAccount},
+	{accountsManage, 204, "PUT", inTenant + "/accounts/restore", ofAccount},
+	{accountsManage, 204, "PUT", inTenant + "/accounts/unlock", ofAccount},
+	// An admin cannot link a provider, so the best answer here is "not linked".
+	{accountsManage, 400, "PUT", inTenant + "/accounts/unlink", J{"accountId": "{account}", "provider": "google"}},
+
+	{accountsManage, 201, "POST", inAccount + "/apikeys", J{"name": "{new}", "expires": "2999-01-01T00:00:00Z"}},
+	{accountsRead, 200, "GET", inAccount + "/apikeys", nil},
+	{accountsRead, 200, "GET", inAccount + "/apikeys/{key}", nil},
+	{accountsManage, 204, "PUT", inAccount + "/apikeys/{key}/suspend", nil},
+	{accountsManage, 204, "PUT", inAccount + "/apikeys/{key}/enable", nil},
+	{accountsManage, 204, "DELETE", inAccount + "/apikeys/{key}", nil},
+
+	{accountsRead, 200, "GET", inAccount + "/sessions", nil},
+	{accountsManage, 204, "DELETE", inAccount + "/sessions", nil},
+	{accountsRead, 200, "GET", inTenant + "/sessions", nil},
+	{accountsManage, 204, "DELETE", inTenant + "/sessions/{session}", nil},
+
+	{rbacManage, 204, "PATCH", inAccount + "/rbac/role", J{"role": "{role}"}},
+	{rbacManage, 204, "PATCH", inAccount + "/rbac/permission", J{"permission": "{permission}"}},
+	{rbacManage, 204, "DELETE", inAccount + "/rbac/role/{role}", nil},
+	{rbacManage, 204, "DELETE", inAccount + "/rbac/permission/{permission}", nil},
+	{rbacManage, 204, "POST", inTenant + "/accounts/rbac/roles", J{"accountId": "{account}", "role": "{role}"}},
+	{rbacManage, 204, "DELETE", inTenant + "/accounts/rbac/roles", J{"accountId": "{account}", "role": "{role}"}},
+	{rbacManage, 204, "POST", inTenant + "/accounts/rbac/permissions", J{"accountId": "{account}", "permission": "{permission}"}},
+	{rbacManage, 204, "DELETE", inTenant + "/accounts/rbac/permissions", J{"accountId": "{account}", "permission": "{permission}"}},
+
+	{rbacManage, 201, "POST", inTenant + "/rbac/roles", J{"name": "{new}", "description": "d"}},
+	{rbacRead, 200, "GET", inTenant + "/rbac/roles", nil},
+	{rbacRead, 200, "GET", inTenant + "/rbac/roles/{role}", nil},
+	{rbacManage, 204, "PUT", inTenant + "/rbac/roles/{role}", J{"description": "another"}},
+	{rbacManage, 204, "DELETE", inTenant + "/rbac/roles/{role}", nil},
+	{rbacManage, 204, "PUT", inTenant + "/rbac/roles/{role}/permissions", J{"permissionKey": "{permission}"}},
+	{rbacManage, 204, "DELETE", inTenant + "/rbac/roles/{role}/permissions/{permission}", nil},
+
+	{rbacManage, 201, "POST", inTenant + "/rbac/permissions", J{"name": "{new}", "action": "read", "description": "d"}},
+	{rbacRead, 200, "GET", inTenant + "/rbac/permissions", nil},
+	{rbacRead, 200, "GET", inTenant + "/rbac/permissions/{permission}", nil},
+	{rbacRead, 200, "GET", inTenant + "/rbac/permissions/exists/{permission}", nil},
+	{rbacManage, 204, "DELETE", inTenant + "/rbac/permissions/{permission}", nil},
+}
+
+var placeholder = regexp.MustCompile(`\{\w+\}`)
+
+// scene makes the things that routes name, each when it is first needed.
+type scene struct {
+	server *Server
+	tenant harness.Tenant
+	things map[string]string
+}
+
+func newScene(s *Server, tn harness.Tenant) scene {
+	return scene{server: s, tenant: tn, things: map[string]string{"{tenant}": tn.ID}}
+}
+
+// request returns the route's path and body, with real things in them.
+func (sc scene) request(r route) (path string, body any) {
+	if r.body == nil {
+		return sc.fill(r.path), nil
+	}
+	return sc.fill(r.path), sc.body(r)
+}
+
+func (sc scene) body(r route) J {
+	body := J{}
+	for field := range r.body {
+		body[field] = sc.fill(r.body.Str(field))
+	}
+	return body
+}
+
+func (sc scene) fill(template string) string {
+	return placeholder.ReplaceAllStringFunc(template, func(name string) string {
+		if sc.things[name] == "" {
+			sc.add(name)
+		}
+		return sc.things[name]
+	})
+}
+
+// furnished makes every thing now, so that a later snapshot holds them all.
+func (sc scene) furnished() scene {
+	for _, r := range routes {
+		sc.request(r)
+	}
+	return sc
+}
+
+func (sc scene) add(name string) {
+	tn, fresh := sc.tenant, harness.Unique("thing")
+	switch name {
+	case "{new}":
+		sc.things[name] = fresh
+	case "{spareTenant}":
+		sc.things[name] = sc.server.NewTenant().ID
+	case "{account}":
+		sc.things[name] = addAccounts(tn, fresh)[0]
+	case "{key}":
+		sc.things[name] = path.Base(tn.Post(sc.fill(inAccount+"/apikeys"), J{"name": fresh}).Is(201).Location())
+	case "{role}":
+		sc.things[name] = tn.NewRole(fresh)
+	case "{permission}":
+		tn.NewPermission(fresh + ":read")
+		sc.things[name] = fresh + ":read"
+	case "{email}", "{access}", "{refresh}", "{session}":
+		account := tn.NewAccount()
+		session := account.SignIn()
+		maps.Copy(sc.things, map[string]string{
+			"{email}": account.Email, "{access}": session.Access, "{refresh}": session.Refresh,
+			"{session}": tn.Get(account.Path + "/sessions").One().Str("id"),
+		})
+	default:
+		panic("no scene can make " + name)
+	}
+}
