@@ -40,6 +40,10 @@ func TestFoldIgnoresCaseOuterSpaceAndComposition(t *testing.T) {
 	assert.Equal(t, "émile", text.Fold("E\u0301mile"))
 }
 
+func TestFoldMatchesAGreekWordToItsCapitals(t *testing.T) {
+	assert.Equal(t, text.Fold("Νίκος"), text.Fold("ΝΊΚΟΣ"), "Σ has two lower-case forms")
+}
+
 func TestFoldTurnsNoOtherLetterIntoASCII(t *testing.T) {
 	for r := rune(utf8.RuneSelf); r <= 0xFFFF; r++ {
 		if folded := text.Fold(string(r)); unicode.IsLetter(r) {
