@@ -1,5 +1,5 @@
 #!/usr/bin/env bash
-# Refreshes the third-party files that the binary embeds, with their licences, from npm.
+# Refreshes the third-party files that the binary and the tests embed, with their licences, from npm.
 # Building needs neither this script nor Node: the files are committed.
 set -euo pipefail
 cd "$(dirname "$0")/.."
@@ -30,6 +30,19 @@ take() {
 
 fetch swagger-ui-dist@5.36.0
 take $static/swagger-ui swagger-ui-bundle.js swagger-ui.css LICENSE NOTICE swagger-ui-bundle.js.LICENSE.txt
+
+fetch htmx.org@2.0.11
+take $static/htmx dist/htmx.min.js LICENSE
+
+fetch bootstrap@5.3.9
+take $static/bootstrap dist/css/bootstrap.min.css LICENSE
+
+fetch bootstrap-icons@1.13.2
+take $static/bootstrap-icons font/bootstrap-icons.min.css LICENSE
+take $static/bootstrap-icons/fonts font/fonts/bootstrap-icons.woff2
+
+fetch axe-core@4.14.1
+take tests/browser/testdata/axe-core axe.min.js LICENSE LICENSE-3RD-PARTY.txt
 
 fetch @zxcvbn-ts/language-common@4.2.0
 take internal/kit/password/leaked NOTICE.md THIRD_PARTY_LICENSES.md

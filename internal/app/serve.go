@@ -30,6 +30,7 @@ func (a *App) Serve(ctx context.Context) error {
 	if err := a.ensureAdmin(ctx); err != nil {
 		return err
 	}
+	reserveHeadroom()
 	listener, err := new(net.ListenConfig).Listen(ctx, "tcp", a.cfg.Address())
 	if err != nil {
 		return fmt.Errorf("LISTEN_HOST and PORT: %w", err)

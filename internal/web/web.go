@@ -32,7 +32,7 @@ func New(deps Deps) http.Handler {
 		IPExtractor:      middleware.ClientIP(deps.TrustedProxies),
 		Router:           echo.NewRouter(echo.RouterConfig{UnescapePathParamValues: true, AutoHandleHEAD: true}),
 	})
-	e.Use(middleware.Observe(deps.Log), middleware.CORS(deps.Services.Settings))
+	e.Use(middleware.Observe(deps.Log), middleware.CORS(deps.Services.Settings), middleware.WellFormed)
 	ui.Mount(e)
 	api.Mount(e, api.Deps{Services: deps.Services, Ready: deps.Ready, PublicURL: deps.PublicURL})
 	return e

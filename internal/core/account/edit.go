@@ -47,6 +47,13 @@ func (s *Service) Update(ctx context.Context, actor authz.Actor, tenantID, id st
 		if err != nil || hash == "" {
 			return err
 		}
+		// Guesses at the old password say nothing about the new one. One's own lockout stays, or a
+		// stolen session could lift it.
+		if !actor.Is(tenantID, id) {
+			if _, err := s.deps.Lockouts.Clear(ctx, tenantID, id); err != nil {
+				return err
+			}
+		}
 		return s.deps.Belongings.Revoke(ctx, tenantID, id, actor.SessionID)
 	})
 }

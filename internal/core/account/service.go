@@ -95,6 +95,11 @@ func (s *Service) prepare(ctx context.Context, actor authz.Actor, tenantID strin
 
 func (s *Service) insert(ctx context.Context, actor authz.Actor, account Account) error {
 	return s.deps.Tx.InTx(ctx, func(ctx context.Context) error {
+		if len(account.Grants) > 0 {
+			if err := s.deps.Guard.Hold(ctx, actor, account.TenantID); err != nil {
+				return err
+			}
+		}
 		for _, grant := range account.Grants {
 			if err := s.deps.Assigner.MayAssign(ctx, actor, account.TenantID, grant.Kind, grant.Name); err != nil {
 				return err

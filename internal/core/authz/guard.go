@@ -12,8 +12,8 @@ import (
 type Repository interface {
 	// ReadHolding answers NotFound when the account or its tenant is gone.
 	ReadHolding(ctx context.Context, tenantID, accountID string) (Holding, error)
-	// HasActiveHolder reports whether an account that may get in, other than exceptID, holds the
-	// role with no end.
+	// HasActiveHolder reports whether an account that may get in and has a password to do so with,
+	// other than exceptID, holds the role with no end.
 	HasActiveHolder(ctx context.Context, tenantID, role, exceptID string) (bool, error)
 }
 
@@ -56,10 +56,52 @@ func (g *Guard) Admit(ctx context.Context, tenantID, accountID string) (Subject,
 	return subject, subject.Admit()
 }
 
-// MayChange returns the account, unless it has admin power that the actor lacks.
+// Establish proves a request's credential now, and again at the start of each transaction under the
+// returned context. A request that was slow to send its body, or waited for a hash, thus changes
+// nothing on authority that it has lost meanwhile.
+func Establish(ctx context.Context, prove func(context.Context) (Actor, error)) (context.Context, Actor, error) {
+	actor, err := prove(ctx)
+	if err != nil {
+		return ctx, Actor{}, err
+	}
+	return txn.WithPrecondition(ctx, func(ctx context.Context) error {
+		now, err := prove(ctx)
+		return fault.First(err, actor.stillHolds(now.Subject))
+	}), actor, nil
+}
+
+func (a Actor) stillHolds(now Subject) error {
+	if !now.Power.Covers(a.Power) {
+		return fault.New(fault.Forbidden, "your admin power was reduced while this request ran")
+	}
+	return nil
+}
+
+// Hold keeps everyone's authority in the tenant as it is until the transaction ends, and checks that
+// the actor still has its own. Whoever changes roles or grants calls it first.
+func (g *Guard) Hold(ctx context.Context, actor Actor, tenantID string) error {
+	if err := g.lock(ctx, tenantID); err != nil || actor.AccountID == "" || actor.TenantID != tenantID {
+		return err
+	}
+	now, err := g.Admit(ctx, tenantID, actor.AccountID)
+	return fault.First(err, actor.stillHolds(now))
+}
+
+func (g *Guard) lock(ctx context.Context, tenantID string) error {
+	return g.tx.Lock(ctx, "authority "+tenantID)
+}
+
+// MayChange returns the account, unless it has admin power that the actor lacks. Call it in the
+// transaction of the change.
 func (g *Guard) MayChange(ctx context.Context, actor Actor, tenantID, accountID string) (Subject, error) {
 	if accountID == "" {
 		return Subject{}, fault.Field("accountId", "is required")
+	}
+	// Only such an actor could be outranked by a grant that lands in between.
+	if !actor.Power.Covers(TenantAdmin) && !actor.Is(tenantID, accountID) {
+		if err := g.lock(ctx, tenantID); err != nil {
+			return Subject{}, err
+		}
 	}
 	subject, err := g.Subject(ctx, tenantID, accountID)
 	if err != nil {
@@ -69,7 +111,7 @@ func (g *Guard) MayChange(ctx context.Context, actor Actor, tenantID, accountID 
 }
 
 // LockSystemAdmins makes changes to the set of system admins take turns, until the transaction ends.
-func (g *Guard) LockSystemAdmins(ctx context.Context) error { return g.tx.Lock(ctx, "system-admins") }
+func (g *Guard) LockSystemAdmins(ctx context.Context) error { return g.lock(ctx, SystemTenant) }
 
 // HasSystemAdmin reports whether anyone can administer the installation.
 func (g *Guard) HasSystemAdmin(ctx context.Context) (bool, error) {
@@ -93,5 +135,5 @@ func (g *Guard) KeepSystemAdmin(ctx context.Context, tenantID, accountID string)
 	if err != nil || others {
 		return err
 	}
-	return fault.New(fault.Conflict, "this is the last system admin; make another one first").Coded("last-admin")
+	return fault.New(fault.Conflict, "this is the last system admin who can sign in; make another one, with a password, first").Coded("last-admin")
 }

@@ -94,7 +94,12 @@ func (s *Service) manage(ctx context.Context, actor authz.Actor, tenantID string
 	if err := actor.Require(tenantID, authz.ManageRBAC); err != nil {
 		return err
 	}
-	return s.deps.Tx.InTx(ctx, change)
+	return s.deps.Tx.InTx(ctx, func(ctx context.Context) error {
+		if err := s.deps.Guard.Hold(ctx, actor, tenantID); err != nil {
+			return err
+		}
+		return change(ctx)
+	})
 }
 
 // checkName keeps names usable as one segment of a URL and one item of a list.

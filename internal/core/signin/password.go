@@ -61,7 +61,8 @@ func (s *Service) tryPassword(ctx context.Context, attempt Attempt, name, given 
 	}
 	live, err := s.complete(ctx, attempt, proof{account: who.account, method: "password", upgradedHash: upgraded})
 	if fault.Is(err, fault.Unauthenticated) && !fault.HasCode(err, limit.CodeLocked) {
-		err = fault.First(s.logFailure(ctx, who, attempt.Client, activity.Fields{"reason": err.Error()}), err)
+		details := activity.Fields{"reason": err.Error()}
+		err = fault.First(s.whileThere(ctx, who, func(ctx context.Context) error { return s.logFailure(ctx, who, attempt.Client, details) }), err)
 	}
 	return live, err
 }

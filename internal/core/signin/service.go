@@ -127,13 +127,30 @@ func (s *Service) fail(ctx context.Context, who claimant, client authz.Client, r
 	if who.account.ID == "" {
 		reason = "unknown name"
 	}
-	return fault.First(s.deps.Tx.InTx(ctx, func(ctx context.Context) error {
+	return fault.First(s.whileThere(ctx, who, func(ctx context.Context) error {
 		locked, err := s.deps.Lockouts.Fail(ctx, who.tenantID, who.subject)
 		if err != nil {
 			return err
 		}
 		return s.logFailure(ctx, who, client, activity.Fields{"reason": reason, "locked": locked})
 	}), refusal)
+}
+
+// whileThere runs work in a transaction that holds the claimant's account, unless that has been
+// purged meanwhile and must leave no trace.
+func (s *Service) whileThere(ctx context.Context, who claimant, work func(context.Context) error) error {
+	return s.deps.Tx.InTx(ctx, func(ctx context.Context) error {
+		if who.account.ID != "" {
+			_, err := s.deps.Accounts.Update(ctx, who.tenantID, who.account.ID, func(a account.Account) (account.Account, error) { return a, nil })
+			if fault.Is(err, fault.NotFound) {
+				return nil
+			}
+			if err != nil {
+				return err
+			}
+		}
+		return work(ctx)
+	})
 }
 
 // logFailure leaves out an unknown name, which may be a password typed into the wrong field.

@@ -106,7 +106,8 @@ func (s *Service) Update(ctx context.Context, actor authz.Actor, id string, p Pa
 			patch.Set(&t.Description, p.Description)
 			patch.Set(&t.Domain, p.Domain)
 			t.Modified = s.deps.Now()
-			err := t.clean(false)
+			// A tenant that never had a description may go on without one.
+			err := t.clean(before["description"] != "")
 			return t, err
 		})
 		if err != nil {

@@ -47,6 +47,14 @@ func (s *Service) sign(kind use, claims Claims) (string, error) {
 
 // read returns the claims of an unexpired token of the wanted use, signed by this installation.
 func (s *Service) read(raw string, want use) (Claims, error) {
+	claims, err := s.readAnyAge(raw, want)
+	if err == nil && !s.deps.Now().Before(claims.Expiry.Time()) {
+		return Claims{}, fault.New(fault.Unauthenticated, "this %s token has expired", want).Coded("token-expired")
+	}
+	return claims, err
+}
+
+func (s *Service) readAnyAge(raw string, want use) (Claims, error) {
 	digest := sha256.Sum256([]byte(raw))
 	token, ok := s.verified.Get(digest)
 	if !ok {
@@ -59,9 +67,6 @@ func (s *Service) read(raw string, want use) (Claims, error) {
 	}
 	if token.use != want {
 		return Claims{}, fault.New(fault.Unauthenticated, "this token's use is %q, but %q is needed here", token.use, want).Coded("token-invalid")
-	}
-	if !s.deps.Now().Before(token.claims.Expiry.Time()) {
-		return Claims{}, fault.New(fault.Unauthenticated, "this %s token has expired", want).Coded("token-expired")
 	}
 	return token.claims, nil
 }

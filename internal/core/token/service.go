@@ -116,9 +116,14 @@ func (s *Service) Renew(ctx context.Context, tenantID, refreshToken string, clie
 	return s.Issue(live)
 }
 
-// Revoke ends the session of an access token.
+// Revoke ends the session of an access token. An expired one will do, or signing out after an idle
+// hour would leave the refresh token alive.
 func (s *Service) Revoke(ctx context.Context, tenantID, accessToken string, client authz.Client) error {
-	valid, err := s.Validate(ctx, tenantID, accessToken, client)
+	claims, err := s.readAnyAge(accessToken, useAccess)
+	if err != nil {
+		return err
+	}
+	valid, err := s.resume(ctx, tenantID, claims, client)
 	if err != nil {
 		return err
 	}

@@ -40,10 +40,11 @@ func TestAllYieldsEachItemOnceInOrder(t *testing.T) {
 
 func TestAllFetchesNothingAfterABreak(t *testing.T) {
 	fetches := 0
-	for _, err := range paging.All(func(request paging.Request) (paging.Page[int], error) {
+	all := paging.All(func(request paging.Request) (paging.Page[int], error) {
 		fetches++
 		return numbers(2000)(request)
-	}) {
+	})
+	for _, err := range all {
 		require.NoError(t, err)
 		break
 	}

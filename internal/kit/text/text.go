@@ -23,12 +23,15 @@ const (
 // Fold returns the form in which text is compared without case. It never turns another script's
 // letter into an ASCII one, so that "gmaİl.com" cannot stand in for "gmail.com".
 func Fold(s string) string {
-	return strings.Map(func(r rune) rune {
-		if lower := unicode.ToLower(r); r < utf8.RuneSelf || lower >= utf8.RuneSelf {
+	// The Kelvin sign would be composed into a K. A fullwidth one keeps it apart.
+	composed := norm.NFC.String(strings.ReplaceAll(strings.TrimSpace(s), "\u212A", "\uFF2B"))
+	return norm.NFC.String(strings.Map(func(r rune) rune {
+		// By way of the capital, since σ and ς share one.
+		if lower := unicode.ToLower(unicode.ToUpper(r)); r < utf8.RuneSelf || lower >= utf8.RuneSelf {
 			return lower
 		}
 		return r
-	}, norm.NFC.String(strings.TrimSpace(s)))
+	}, composed))
 }
 
 // Clip cuts text that is kept for information only, such as a user agent, to limit characters.

@@ -25,3 +25,18 @@ func Get[T any](ctx context.Context, runner Runner, fn func(ctx context.Context)
 	}
 	return result, nil
 }
+
+type preconditionKey struct{}
+
+// WithPrecondition makes every transaction under ctx begin with check, and fail if that does.
+func WithPrecondition(ctx context.Context, check func(ctx context.Context) error) context.Context {
+	return context.WithValue(ctx, preconditionKey{}, check)
+}
+
+// Precondition runs the check that ctx carries, if any. A Runner calls it first in each transaction.
+func Precondition(ctx context.Context) error {
+	if check, ok := ctx.Value(preconditionKey{}).(func(context.Context) error); ok {
+		return check(ctx)
+	}
+	return nil
+}

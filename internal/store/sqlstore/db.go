@@ -8,6 +8,7 @@ import (
 	"time"
 
 	"github.com/gatehouse-id/gatehouse/internal/kit/fault"
+	"github.com/gatehouse-id/gatehouse/internal/kit/txn"
 	"github.com/gatehouse-id/gatehouse/internal/store"
 )
 
@@ -108,7 +109,11 @@ func (db *DB) tryTx(ctx context.Context, fn func(ctx context.Context) error) err
 	// Once begun, a transaction runs to its end: a client that hangs up must not cost a connection.
 	ctx = context.WithoutCancel(ctx)
 	defer tx.rollback(ctx)
-	if err := fn(context.WithValue(ctx, txKey{db}, tx)); err != nil {
+	ctx = context.WithValue(ctx, txKey{db}, tx)
+	if err := txn.Precondition(ctx); err != nil {
+		return err
+	}
+	if err := fn(ctx); err != nil {
 		return err
 	}
 	return tx.commit(ctx)

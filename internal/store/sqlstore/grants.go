@@ -81,7 +81,7 @@ func (r grants) ReadHolding(ctx context.Context, tenantID, accountID string) (au
 
 func (r grants) HasActiveHolder(ctx context.Context, tenantID, role, exceptID string) (bool, error) {
 	found, err := readAll(ctx, r.db, scanValue[int], `SELECT 1 FROM grants g JOIN accounts a ON a.seq = g.account_seq
-		WHERE g.tenant_id = ? AND g.role = ? AND g.expires IS NULL AND a.status = ? AND a.id <> ? LIMIT 1`,
+		WHERE g.tenant_id = ? AND g.role = ? AND g.expires IS NULL AND a.status = ? AND a.id <> ? AND a.password_hash <> '' LIMIT 1`,
 		tenantID, role, account.Active, exceptID)
 	return len(found) > 0, err
 }

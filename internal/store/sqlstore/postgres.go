@@ -31,7 +31,7 @@ func OpenPostgres(ctx context.Context, url string) (*DB, error) {
 		return nil, errors.New("it is not a connection string such as postgres://user:password@host:5432/database")
 	}
 	if !strings.Contains(url, "pool_max_conns") {
-		config.MaxConns = int32(max(16, min(4*runtime.GOMAXPROCS(0), 40))) //nolint:gosec // at most 40
+		config.MaxConns = int32(max(16, min(4*runtime.GOMAXPROCS(0), 40)))
 	}
 	if config.ConnConfig.ConnectTimeout == 0 {
 		config.ConnConfig.ConnectTimeout = connectTimeout

@@ -99,7 +99,7 @@ func (c *sqliteConn) prepare(ctx context.Context, query string) (*sql.Stmt, erro
 	if stmt, ok := c.prepared.Get(query); ok {
 		return stmt, nil
 	}
-	stmt, err := c.raw.PrepareContext(ctx, query) //nolint:sqlclosecheck // closed when the cache drops it
+	stmt, err := c.raw.PrepareContext(ctx, query)
 	if err == nil {
 		c.prepared.Add(query, stmt)
 	}

@@ -143,15 +143,18 @@ func (s *directorySuite) TestActiveHolderMayGetInAndHoldsTheRoleWithNoEnd() {
 	}
 	for _, state := range []authz.State{{Verified: true}, {Enabled: true}, {Verified: true, Enabled: true, Deleted: true}} {
 		shutOut := newAccount(s.home, ident.New()+"@example.com", roleGrant("owner"))
-		shutOut.State = state
+		shutOut.State, shutOut.PasswordHash = state, "hash"
 		s.putAccount(shutOut)
 	}
 	ending := roleGrant("owner")
 	ending.Expires = new(at(time.Hour))
-	s.addAccount(s.home, "temporary@example.com", ending)
+	temporary, ada := newAccount(s.home, "temporary@example.com", ending), newAccount(s.home, "ada@example.com", roleGrant("owner"))
+	temporary.PasswordHash, ada.PasswordHash = "hash", "hash"
+	s.putAccount(temporary)
+	s.addAccount(s.home, "passwordless@example.com", roleGrant("owner"))
 	s.False(held(""))
 
-	ada := s.addAccount(s.home, "ada@example.com", roleGrant("owner"))
+	s.putAccount(ada)
 	s.True(held(""))
 	s.False(held(ada.ID))
 }

@@ -79,7 +79,9 @@ func (s *server) serve(g group, r route) echo.HandlerFunc {
 
 // admit checks the credential, then the tenant, then the power. The services check again.
 func (s *server) admit(c *call, power authz.Power) (err error) {
-	if c.actor, err = s.authenticate(c); err != nil {
+	credential, client := middleware.Bearer(c.Context), c.actor.Client
+	c.ctx, c.actor, err = authz.Establish(c.ctx, func(ctx context.Context) (authz.Actor, error) { return s.authenticate(ctx, credential, client) })
+	if err != nil {
 		return err
 	}
 	if err := c.actor.Require(c.tenantID, power); err != nil {
@@ -91,15 +93,14 @@ func (s *server) admit(c *call, power authz.Power) (err error) {
 	return err
 }
 
-func (s *server) authenticate(c *call) (authz.Actor, error) {
-	credential := middleware.Bearer(c.Context)
+func (s *server) authenticate(ctx context.Context, credential string, client authz.Client) (authz.Actor, error) {
 	if credential == "" {
 		return authz.Actor{}, fault.New(fault.Unauthenticated, "send an access token or an API key in the Authorization header")
 	}
 	if strings.HasPrefix(credential, apikey.Scheme) {
-		return s.KeyVerifier.Authenticate(c.ctx, credential, c.actor.Client)
+		return s.KeyVerifier.Authenticate(ctx, credential, client)
 	}
-	valid, err := s.Tokens.Authenticate(c.ctx, credential, c.actor.Client)
+	valid, err := s.Tokens.Authenticate(ctx, credential, client)
 	return valid.Actor, err
 }
 

@@ -38,12 +38,12 @@ func decode[In any](c *call) (in In, err error) {
 	}
 	if err = json.Unmarshal(body, &in); err != nil {
 		var zero In
-		return zero, explainJSON(err)
+		return zero, explainJSON(err, body)
 	}
 	return in, nil
 }
 
-func explainJSON(err error) error {
+func explainJSON(err error, body []byte) error {
 	if syntax, ok := errors.AsType[*json.SyntaxError](err); ok {
 		return fault.New(fault.Invalid, "the body is not valid JSON, near byte %d", syntax.Offset)
 	}
@@ -56,6 +56,10 @@ func explainJSON(err error) error {
 	}[mismatch.Type.Kind()]
 	if !ok {
 		wanted = "an object"
+	}
+	if before := body[:min(int(mismatch.Offset), len(body))]; mismatch.Type.Kind() == reflect.String && mismatch.Value != "array" &&
+		bytes.LastIndexByte(before, '[') > bytes.LastIndexByte(before, ':') {
+		wanted = "an array of strings"
 	}
 	return fault.Field(lastName(mismatch.Field), "must be %s", wanted)
 }

@@ -3,6 +3,7 @@
 package middleware
 
 import (
+	"context"
 	"crypto/rand"
 	"errors"
 	"fmt"
@@ -16,6 +17,9 @@ import (
 	"github.com/gatehouse-id/gatehouse/internal/kit/fault"
 	"github.com/gatehouse-id/gatehouse/internal/kit/text"
 )
+
+// statusClientLeft is what nginx logs for a request whose client stopped waiting.
+const statusClientLeft = 499
 
 // RequestID returns the id under which the request is logged.
 func RequestID(c *echo.Context) string { return c.Response().Header().Get(echo.HeaderXRequestID) }
@@ -34,12 +38,15 @@ func Observe(log *slog.Logger) echo.MiddlewareFunc {
 			err := survive(next, c)
 			response, _ := echo.ResolveResponseStatus(c.Response(), nil)
 			broken := err != nil && response.Committed
-			if err != nil && !broken {
+			hungUp := err != nil && c.Request().Context().Err() != nil && (broken || errors.Is(err, context.Canceled))
+			if hungUp && !broken {
+				response.WriteHeader(statusClientLeft)
+			} else if err != nil && !broken {
 				c.Echo().HTTPErrorHandler(c, err)
 			}
 
 			level := slog.LevelInfo
-			if response.Status >= http.StatusInternalServerError || broken {
+			if !hungUp && (response.Status >= http.StatusInternalServerError || broken) {
 				level = slog.LevelError
 			}
 			if request := c.Request(); log.Enabled(request.Context(), level) {
