@@ -4,6 +4,8 @@
 set -euo pipefail
 
 packages=(
+  chromium         # the console's tests drive it
+  fonts-liberation # without a font, Chromium lays out no text
   make
   postgresql # the tests start their own server from its binaries
   shellcheck
