@@ -9,13 +9,16 @@ TESTFLAGS ?=
 # For example: make bench BENCHFLAGS='-database sqlite -duration 3s'
 BENCHFLAGS ?=
 
-.PHONY: help run build test lint bench openapi
+.PHONY: help run demo build test lint bench openapi
 
 help: ## List the targets
 	@awk -F ':.*## ' '/^[a-z]+:.*## / { printf "make %-8s %s\n", $$1, $$2 }' $(MAKEFILE_LIST)
 
 run: build ## Build the server and start it
 	./bin/gatehouse serve
+
+demo: build ## Start the server on throwaway sample data
+	./bin/gatehouse demo
 
 build: ## Build ./bin/gatehouse
 	CGO_ENABLED=0 go build -ldflags '$(LDFLAGS)' -o bin/gatehouse ./cmd/gatehouse
