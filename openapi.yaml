@@ -258,6 +258,17 @@ components:
         - created
         - modified
       type: object
+    KeyChange:
+      properties:
+        currentPassword:
+          description: For a change to one's own credentials, more than 15 minutes after signing in
+          type: string
+        expires:
+          description: An RFC 3339 time, or empty for no end
+          type: string
+        name:
+          type: string
+      type: object
     KeySet:
       properties:
         keys:
@@ -612,6 +623,44 @@ components:
         - lastSeen
         - expires
       type: object
+    Setting:
+      properties:
+        default:
+          type: string
+        description:
+          type: string
+        name:
+          type: string
+        source:
+          enum:
+            - default
+            - database
+            - environment
+            - tenant
+          type: string
+        title:
+          type: string
+        type:
+          type: string
+        value:
+          description: As it would be written in the environment
+          type: string
+      required:
+        - name
+        - title
+        - description
+        - type
+        - value
+        - default
+        - source
+      type: object
+    SettingChange:
+      properties:
+        value:
+          description: A string, number, boolean or array of strings
+      required:
+        - value
+      type: object
     SignedIn:
       properties:
         accessToken:
@@ -918,6 +967,110 @@ paths:
       summary: List every tenant's activity, newest first
       tags:
         - Activity
+  /api/v1/admin/settings:
+    get:
+      description: For a system admin.
+      operationId: listSettings
+      responses:
+        "200":
+          content:
+            application/json:
+              schema:
+                items:
+                  $ref: "#/components/schemas/Setting"
+                type: array
+          description: OK
+        default:
+          content:
+            application/problem+json:
+              schema:
+                $ref: "#/components/schemas/Problem"
+          description: A problem
+      security:
+        - bearer: []
+      summary: List the settings, each with its source
+      tags:
+        - Settings
+  /api/v1/admin/settings/{name}:
+    delete:
+      description: For a system admin.
+      operationId: resetSetting
+      parameters:
+        - in: path
+          name: name
+          required: true
+          schema:
+            type: string
+      responses:
+        "204":
+          description: No Content
+        default:
+          content:
+            application/problem+json:
+              schema:
+                $ref: "#/components/schemas/Problem"
+          description: A problem
+      security:
+        - bearer: []
+      summary: Go back to the default
+      tags:
+        - Settings
+    get:
+      description: For a system admin.
+      operationId: getSetting
+      parameters:
+        - in: path
+          name: name
+          required: true
+          schema:
+            type: string
+      responses:
+        "200":
+          content:
+            application/json:
+              schema:
+                $ref: "#/components/schemas/Setting"
+          description: OK
+        default:
+          content:
+            application/problem+json:
+              schema:
+                $ref: "#/components/schemas/Problem"
+          description: A problem
+      security:
+        - bearer: []
+      summary: Read a setting
+      tags:
+        - Settings
+    put:
+      description: For a system admin.
+      operationId: updateSetting
+      parameters:
+        - in: path
+          name: name
+          required: true
+          schema:
+            type: string
+      requestBody:
+        content:
+          application/json:
+            schema:
+              $ref: "#/components/schemas/SettingChange"
+        required: true
+      responses:
+        "204":
+          description: No Content
+        default:
+          content:
+            application/problem+json:
+              schema:
+                $ref: "#/components/schemas/Problem"
+          description: A problem
+      security:
+        - bearer: []
+      summary: Store a value, in force on every node within seconds
+      tags:
+        - Settings
   /api/v1/admin/tenants:
     get:
       description: For a system admin.
@@ -1763,6 +1916,45 @@ paths:
       summary: Read a key
       tags:
         - API keys
+    patch:
+      description: For a holder of accounts:manage.
+      operationId: updateKey
+      parameters:
+        - in: path
+          name: tenantId
+          required: true
+          schema:
+            type: string
+        - in: path
+          name: id
+          required: true
+          schema:
+            type: string
+        - in: path
+          name: keyId
+          required: true
+          schema:
+            type: string
+      requestBody:
+        content:
+          application/json:
+            schema:
+              $ref: "#/components/schemas/KeyChange"
+        required: true
+      responses:
+        "204":
+          description: No Content
+        default:
+          content:
+            application/problem+json:
+              schema:
+                $ref: "#/components/schemas/Problem"
+          description: A problem
+      security:
+        - bearer: []
+      summary: Change the fields sent
+      tags:
+        - API keys
   /api/v1/tenant/{tenantId}/accounts/{id}/apikeys/{keyId}/enable:
     put:
       description: For a holder of accounts:manage.
@@ -2140,6 +2332,59 @@ paths:
       summary: List a tenant's activity, newest first
       tags:
         - Activity
+  /api/v1/tenant/{tenantId}/apikeys:
+    get:
+      description: For a holder of accounts:read.
+      operationId: listTenantKeys
+      parameters:
+        - in: path
+          name: tenantId
+          required: true
+          schema:
+            type: string
+        - description: Counts from 0. Far into a list, the cursor is faster
+          in: query
+          name: page
+          schema:
+            minimum: 0
+            type: integer
+        - description: Items on a page; 10 unless given
+          in: query
+          name: size
+          schema:
+            maximum: 1000
+            minimum: 1
+            type: integer
+        - description: From the Link header of the page before
+          in: query
+          name: cursor
+          schema:
+            type: string
+        - description: A substring, in any letter case
+          in: query
+          name: q
+          schema:
+            type: string
+      responses:
+        "200":
+          content:
+            application/json:
+              schema:
+                items:
+                  $ref: "#/components/schemas/Key"
+                type: array
+          description: OK
+        default:
+          content:
+            application/problem+json:
+              schema:
+                $ref: "#/components/schemas/Problem"
+          description: A problem
+      security:
+        - bearer: []
+      summary: List a tenant's keys
+      tags:
+        - API keys
   /api/v1/tenant/{tenantId}/me:
     get:
       description: For any account.
@@ -2728,4 +2973,5 @@ tags:
   - name: Permissions
   - name: Sessions
   - name: Activity
+  - name: Settings
   - name: Server

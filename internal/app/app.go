@@ -58,6 +58,9 @@ func (a *App) start(ctx context.Context) error {
 		return err
 	}
 	a.wire(box, keyring)
+	if err := a.Settings.Refresh(ctx); err != nil {
+		return err
+	}
 	if err := a.Tenants.Install(ctx); err != nil {
 		return fmt.Errorf("make the first tenants: %w", err)
 	}

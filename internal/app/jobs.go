@@ -15,7 +15,7 @@ type job struct {
 func (a *App) jobs() []job {
 	return []job{
 		{"delete-expired", time.Minute, func(ctx context.Context) error { return a.Records.Jobs.DeleteExpired(ctx, a.now()) }},
-		{"trim-activity", time.Hour, func(ctx context.Context) error { return a.Activity.Trim(ctx, a.Settings().ActivityRetention) }},
+		{"trim-activity", time.Hour, func(ctx context.Context) error { return a.Activity.Trim(ctx, a.Settings.Current().ActivityRetention) }},
 	}
 }
 

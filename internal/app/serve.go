@@ -15,19 +15,22 @@ import (
 const (
 	stopTimeout = 20 * time.Second
 	jobsPeriod  = 10 * time.Second
+	// settingsPeriod is how soon a setting that was changed on another node is in force here.
+	settingsPeriod = 2 * time.Second
 )
 
 // Handler returns every door behind one handler.
 func (a *App) Handler() http.Handler {
 	return web.New(web.Deps{
-		Services: a.Services, Ready: a.db.Ping, PublicURL: a.cfg.PublicURL, TrustedProxies: a.cfg.TrustedProxies, Log: a.log,
+		Services: a.Services, Ready: a.db.Ping, PublicURL: a.cfg.PublicURL, TrustedProxies: a.cfg.TrustedProxies, Log: a.log, Now: a.now,
 	})
 }
 
 // Serve answers requests and runs the background jobs until ctx ends. It then lets the requests in
 // flight finish.
 func (a *App) Serve(ctx context.Context) error {
-	if err := a.ensureAdmin(ctx); err != nil {
+	invitation, err := a.ensureAdmin(ctx)
+	if err != nil {
 		return err
 	}
 	reserveHeadroom()
@@ -45,10 +48,14 @@ func (a *App) Serve(ctx context.Context) error {
 	ctx, cancel := context.WithCancel(ctx)
 	defer cancel()
 	background.Go(func() { repeat(ctx, jobsPeriod, a.RunDueJobs) })
+	// While the database is down the last values stay in force, and the requests report the outage.
+	background.Go(func() { repeat(ctx, settingsPeriod, func(ctx context.Context) { _ = a.Settings.Refresh(ctx) }) })
 
 	failed := make(chan error, 1)
 	go func() { failed <- server.Serve(listener) }()
 	a.log.InfoContext(ctx, "listening", "address", listener.Addr().String(), "url", a.cfg.PublicURL)
+	// Printed and not logged, since it holds a secret.
+	fmt.Print(invitation)
 	select {
 	case err := <-failed:
 		return err

@@ -2,18 +2,20 @@ package app
 
 import (
 	"runtime"
-	"time"
 
 	"github.com/gatehouse-id/gatehouse/internal/core/account"
 	"github.com/gatehouse-id/gatehouse/internal/core/activity"
 	"github.com/gatehouse-id/gatehouse/internal/core/apikey"
 	"github.com/gatehouse-id/gatehouse/internal/core/authz"
 	"github.com/gatehouse-id/gatehouse/internal/core/limit"
+	"github.com/gatehouse-id/gatehouse/internal/core/overview"
 	"github.com/gatehouse-id/gatehouse/internal/core/rbac"
 	"github.com/gatehouse-id/gatehouse/internal/core/session"
 	"github.com/gatehouse-id/gatehouse/internal/core/settings"
+	"github.com/gatehouse-id/gatehouse/internal/core/setup"
 	"github.com/gatehouse-id/gatehouse/internal/core/signin"
 	"github.com/gatehouse-id/gatehouse/internal/core/tenant"
+	"github.com/gatehouse-id/gatehouse/internal/core/ticket"
 	"github.com/gatehouse-id/gatehouse/internal/core/token"
 	"github.com/gatehouse-id/gatehouse/internal/kit/password"
 	"github.com/gatehouse-id/gatehouse/internal/kit/secret"
@@ -23,15 +25,17 @@ import (
 // wire builds the services, each after those that it uses.
 func (a *App) wire(box *secret.Box, keyring *token.Keyring) {
 	directory, records, tx, now := a.Directory, a.Records, a.Records.Tx, a.now
-	values := settings.Resolve(a.cfg.Settings)
-	a.Settings = func() settings.Values { return values }
+	log := activity.NewService(records.Activity, now)
+	a.Settings = settings.NewService(records.Settings, a.cfg.Settings, log, tx)
+	current := a.Settings.Current
 
 	gate := password.NewGate(runtime.GOMAXPROCS(0))
 	passwords := password.NewArgon2(gate)
-	requests := throttle.New(func() int { return a.Settings().RequestsPerSecond }, now)
-	lockouts := limit.NewLockouts(records.Counters, a.Settings, now)
+	requests := throttle.New(func() int { return current().RequestsPerSecond }, now)
+	lockouts := limit.NewLockouts(records.Counters, current, now)
+	windows := limit.NewWindows(records.Counters, box, now)
+	tickets := ticket.NewService(records.Tickets, now)
 	guard := authz.NewGuard(directory.Holdings, tx, now)
-	log := activity.NewService(records.Activity, now)
 	a.guard, a.Activity = guard, log
 
 	a.RBAC = rbac.NewService(rbac.Deps{
@@ -42,13 +46,11 @@ func (a *App) wire(box *secret.Box, keyring *token.Keyring) {
 	})
 	a.Sessions = session.NewService(session.Deps{
 		Sessions: records.Sessions, Guard: guard, Activity: log, Tx: tx, Now: now,
-		Lifetime: func(session.Door) time.Duration {
-			return max(a.Settings().AccessTokenLifetime, a.Settings().RefreshTokenLifetime)
-		},
+		Settings: current,
 	})
-	a.Tokens = token.NewService(token.Deps{Keyring: keyring, Sessions: a.Sessions, Settings: a.Settings, Issuer: a.cfg.PublicURL, Now: now})
+	a.Tokens = token.NewService(token.Deps{Keyring: keyring, Sessions: a.Sessions, Settings: current, Issuer: a.cfg.PublicURL, Now: now})
 	a.SignIn = signin.NewService(signin.Deps{
-		Accounts: directory.Accounts, Tenants: directory.Tenants, Sessions: a.Sessions, Lockouts: lockouts, Throttle: requests,
+		Accounts: directory.Accounts, Tenants: directory.Tenants, Sessions: a.Sessions, Lockouts: lockouts, Windows: windows, Throttle: requests,
 		Passwords: passwords, Guard: guard, Activity: log, Box: box, Tx: tx, Now: now,
 	})
 	a.Accounts = account.NewService(account.Deps{
@@ -58,6 +60,8 @@ func (a *App) wire(box *secret.Box, keyring *token.Keyring) {
 	a.APIKeys = apikey.NewService(apikey.Deps{
 		Keys: directory.APIKeys, Confirmer: a.SignIn, Gate: gate, Guard: guard, Activity: log, Tx: tx, Now: now,
 	})
+	a.Setup = setup.NewService(tickets, a.Accounts, guard)
+	a.Overview = overview.NewService(directory.Counts, records.Counts, now)
 	a.KeyVerifier = apikey.NewVerifier(apikey.VerifierDeps{
 		Keys: directory.APIKeys, Gate: gate, Guard: guard, Throttle: requests, Log: a.log, Now: now,
 	})

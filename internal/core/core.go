@@ -5,9 +5,11 @@ import (
 	"github.com/gatehouse-id/gatehouse/internal/core/account"
 	"github.com/gatehouse-id/gatehouse/internal/core/activity"
 	"github.com/gatehouse-id/gatehouse/internal/core/apikey"
+	"github.com/gatehouse-id/gatehouse/internal/core/overview"
 	"github.com/gatehouse-id/gatehouse/internal/core/rbac"
 	"github.com/gatehouse-id/gatehouse/internal/core/session"
 	"github.com/gatehouse-id/gatehouse/internal/core/settings"
+	"github.com/gatehouse-id/gatehouse/internal/core/setup"
 	"github.com/gatehouse-id/gatehouse/internal/core/signin"
 	"github.com/gatehouse-id/gatehouse/internal/core/tenant"
 	"github.com/gatehouse-id/gatehouse/internal/core/token"
@@ -24,5 +26,7 @@ type Services struct {
 	SignIn      *signin.Service
 	Tokens      *token.Service
 	Activity    *activity.Service
-	Settings    func() settings.Values
+	Settings    *settings.Service
+	Setup       *setup.Service
+	Overview    *overview.Service
 }

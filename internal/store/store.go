@@ -10,8 +10,10 @@ import (
 	"github.com/gatehouse-id/gatehouse/internal/core/apikey"
 	"github.com/gatehouse-id/gatehouse/internal/core/authz"
 	"github.com/gatehouse-id/gatehouse/internal/core/limit"
+	"github.com/gatehouse-id/gatehouse/internal/core/overview"
 	"github.com/gatehouse-id/gatehouse/internal/core/rbac"
 	"github.com/gatehouse-id/gatehouse/internal/core/session"
+	"github.com/gatehouse-id/gatehouse/internal/core/settings"
 	"github.com/gatehouse-id/gatehouse/internal/core/tenant"
 	"github.com/gatehouse-id/gatehouse/internal/core/ticket"
 	"github.com/gatehouse-id/gatehouse/internal/core/token"
@@ -27,6 +29,7 @@ type Directory struct {
 	Permissions rbac.PermissionRepository
 	Grants      rbac.GrantRepository
 	APIKeys     apikey.Repository
+	Counts      overview.DirectoryCounts
 }
 
 // Records is all else. It has no foreign key or join into the directory, which may live elsewhere.
@@ -39,6 +42,8 @@ type Records struct {
 	SigningKeys token.KeyRepository
 	Belongings  Belongings
 	Jobs        Jobs
+	Settings    settings.Repository
+	Counts      overview.RecordCounts
 }
 
 // Belongings removes the records of a tenant or account that leaves the directory.

@@ -10,7 +10,9 @@ import (
 	"github.com/labstack/echo/v5"
 
 	"github.com/gatehouse-id/gatehouse/internal/core"
+	"github.com/gatehouse-id/gatehouse/internal/kit/clock"
 	"github.com/gatehouse-id/gatehouse/internal/web/api"
+	"github.com/gatehouse-id/gatehouse/internal/web/console"
 	"github.com/gatehouse-id/gatehouse/internal/web/middleware"
 	"github.com/gatehouse-id/gatehouse/internal/web/ui"
 )
@@ -22,18 +24,25 @@ type Deps struct {
 	PublicURL      string
 	TrustedProxies []netip.Prefix
 	Log            *slog.Logger
+	Now            clock.Clock
 }
 
 // New returns the handler of the one listener.
 func New(deps Deps) http.Handler {
 	e := echo.NewWithConfig(echo.Config{
-		Logger:           deps.Log,
-		HTTPErrorHandler: api.WriteProblem,
-		IPExtractor:      middleware.ClientIP(deps.TrustedProxies),
-		Router:           echo.NewRouter(echo.RouterConfig{UnescapePathParamValues: true, AutoHandleHEAD: true}),
+		Logger:      deps.Log,
+		IPExtractor: middleware.ClientIP(deps.TrustedProxies),
+		Router:      echo.NewRouter(echo.RouterConfig{UnescapePathParamValues: true, AutoHandleHEAD: true}),
 	})
-	e.Use(middleware.Observe(deps.Log), middleware.CORS(deps.Services.Settings), middleware.WellFormed)
-	ui.Mount(e)
+	e.Use(middleware.Observe(deps.Log), middleware.CORS(deps.Services.Settings.Current), middleware.WellFormed)
+	site := ui.NewSite(e, deps.PublicURL, deps.TrustedProxies, deps.Now)
+	e.HTTPErrorHandler = func(c *echo.Context, err error) {
+		if !site.WriteError(c, err) {
+			api.WriteProblem(c, err)
+		}
+	}
+	e.GET("/", func(c *echo.Context) error { return c.Redirect(http.StatusFound, "/gui/") })
+	console.Mount(site, deps.Services)
 	api.Mount(e, api.Deps{Services: deps.Services, Ready: deps.Ready, PublicURL: deps.PublicURL})
 	return e
 }

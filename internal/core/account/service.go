@@ -21,8 +21,11 @@ type Assigner interface {
 	MayAssign(ctx context.Context, actor authz.Actor, tenantID string, kind authz.GrantKind, name string) error
 }
 
-// Lockouts forgets an account's failed sign-ins, and reports whether there were any.
+// Lockouts knows an account's failed sign-ins.
 type Lockouts interface {
+	// Check refuses a locked account as Unauthenticated.
+	Check(ctx context.Context, tenantID, accountID string) error
+	// Clear forgets the failures, and reports whether there were any.
 	Clear(ctx context.Context, tenantID, accountID string) (bool, error)
 }
 
@@ -118,6 +121,15 @@ func (s *Service) Get(ctx context.Context, actor authz.Actor, tenantID, id strin
 		return Account{}, err
 	}
 	account, err := s.deps.Accounts.Read(ctx, tenantID, id)
+	return s.current(account), err
+}
+
+// GetByEmail is Get by e-mail address.
+func (s *Service) GetByEmail(ctx context.Context, actor authz.Actor, tenantID, email string) (Account, error) {
+	if err := actor.Require(tenantID, authz.ReadAccounts); err != nil {
+		return Account{}, err
+	}
+	account, err := s.deps.Accounts.ReadByEmail(ctx, tenantID, email)
 	return s.current(account), err
 }
 

@@ -5,6 +5,7 @@ import (
 
 	"github.com/gatehouse-id/gatehouse/internal/core/activity"
 	"github.com/gatehouse-id/gatehouse/internal/core/authz"
+	"github.com/gatehouse-id/gatehouse/internal/kit/fault"
 )
 
 // Disable keeps an account out until it is enabled, and ends its sessions for good.
@@ -25,6 +26,18 @@ func (s *Service) Deactivate(ctx context.Context, actor authz.Actor, tenantID, i
 // Restore undoes Deactivate.
 func (s *Service) Restore(ctx context.Context, actor authz.Actor, tenantID, id string) error {
 	return s.setState(ctx, actor, tenantID, id, "account.restored", func(a *Account) { a.Deleted = false })
+}
+
+// IsLocked reports whether failed sign-ins have locked an account.
+func (s *Service) IsLocked(ctx context.Context, actor authz.Actor, tenantID, id string) (bool, error) {
+	if err := actor.Require(tenantID, authz.ReadAccounts); err != nil {
+		return false, err
+	}
+	err := s.deps.Lockouts.Check(ctx, tenantID, id)
+	if fault.Is(err, fault.Unauthenticated) {
+		return true, nil
+	}
+	return false, err
 }
 
 // Unlock forgets an account's failed sign-ins.

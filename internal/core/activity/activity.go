@@ -11,6 +11,12 @@ import (
 	"github.com/gatehouse-id/gatehouse/internal/kit/paging"
 )
 
+// The actions that the dashboard counts.
+const (
+	SignedIn     = "signin.succeeded"
+	SignInFailed = "signin.failed"
+)
+
 // Entry is one logged event. Actor.Email, IP, Target.Name, Before and After are personal data,
 // which a purge erases.
 type Entry struct {
@@ -68,6 +74,9 @@ type Filter struct {
 // Repository stores entries.
 type Repository interface {
 	Create(ctx context.Context, entry Entry) error
+	Read(ctx context.Context, tenantID, id string) (Entry, error)
+	// Actions lists, in order, the actions that occur. An empty tenantID means every tenant.
+	Actions(ctx context.Context, tenantID string) ([]string, error)
 	// List is newest first. An empty tenantID means every tenant.
 	List(ctx context.Context, tenantID string, filter Filter, page paging.Request) (paging.Page[Entry], error)
 	// Erase removes an account's personal data from the entries of every tenant.

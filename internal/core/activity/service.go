@@ -59,6 +59,22 @@ func (s *Service) List(ctx context.Context, actor authz.Actor, tenantID string, 
 	return s.entries.List(ctx, tenantID, filter, page)
 }
 
+// Get returns one of a tenant's entries.
+func (s *Service) Get(ctx context.Context, actor authz.Actor, tenantID, id string) (Entry, error) {
+	if err := actor.Require(tenantID, authz.TenantAdmin); err != nil {
+		return Entry{}, err
+	}
+	return s.entries.Read(ctx, tenantID, id)
+}
+
+// Actions lists the actions that occur in the entries of List.
+func (s *Service) Actions(ctx context.Context, actor authz.Actor, tenantID string) ([]string, error) {
+	if err := actor.RequireScope(tenantID); err != nil {
+		return nil, err
+	}
+	return s.entries.Actions(ctx, tenantID)
+}
+
 // Erase removes a purged account's personal data from the log.
 func (s *Service) Erase(ctx context.Context, accountID string) error {
 	return s.entries.Erase(ctx, accountID)

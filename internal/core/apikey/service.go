@@ -14,6 +14,7 @@ import (
 	"github.com/gatehouse-id/gatehouse/internal/kit/ident"
 	"github.com/gatehouse-id/gatehouse/internal/kit/paging"
 	"github.com/gatehouse-id/gatehouse/internal/kit/password"
+	"github.com/gatehouse-id/gatehouse/internal/kit/patch"
 	"github.com/gatehouse-id/gatehouse/internal/kit/text"
 	"github.com/gatehouse-id/gatehouse/internal/kit/txn"
 )
@@ -92,6 +93,37 @@ func (s *Service) Get(ctx context.Context, actor authz.Actor, tenantID, accountI
 		return Key{}, fault.Missing("API key")
 	}
 	return key, err
+}
+
+// Find returns a key of any of the tenant's accounts.
+func (s *Service) Find(ctx context.Context, actor authz.Actor, tenantID, id string) (Key, error) {
+	if err := actor.Require(tenantID, authz.ReadAccounts); err != nil {
+		return Key{}, err
+	}
+	return s.deps.Keys.Read(ctx, tenantID, id)
+}
+
+// Patch changes the fields that are not nil. Expires may point at nil, for no end.
+type Patch struct {
+	Name            *string
+	Expires         **time.Time
+	CurrentPassword string
+}
+
+// Update renames a key, or moves its end.
+func (s *Service) Update(ctx context.Context, actor authz.Actor, tenantID, accountID, id string, p Patch) error {
+	if err := s.confirmIfOwn(ctx, actor, tenantID, accountID, p.CurrentPassword); err != nil {
+		return err
+	}
+	return s.edit(ctx, actor, tenantID, accountID, id, "apikey.updated", func(k *Key) error {
+		draft := Draft{Name: k.Name}
+		patch.Set(&draft.Name, p.Name)
+		patch.Set(&draft.Expires, p.Expires)
+		err := draft.clean(s.deps.Now())
+		k.Name = draft.Name
+		patch.Set(&k.Expires, p.Expires)
+		return err
+	})
 }
 
 // List returns the keys of a tenant or of one of its accounts.

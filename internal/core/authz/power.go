@@ -10,6 +10,14 @@ const (
 	DefaultTenant = "default"
 )
 
+// LogOf names the tenant in whose log a change to a scope belongs. The empty scope is the installation.
+func LogOf(scope string) string {
+	if scope == "" {
+		return SystemTenant
+	}
+	return scope
+}
+
 // The roles and permissions that carry admin power.
 const (
 	RoleSystemAdmin = "bulwark_admin"

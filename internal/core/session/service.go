@@ -2,14 +2,15 @@ package session
 
 import (
 	"context"
-	"time"
 
 	"github.com/gatehouse-id/gatehouse/internal/core/activity"
 	"github.com/gatehouse-id/gatehouse/internal/core/authz"
+	"github.com/gatehouse-id/gatehouse/internal/core/settings"
 	"github.com/gatehouse-id/gatehouse/internal/kit/clock"
 	"github.com/gatehouse-id/gatehouse/internal/kit/fault"
 	"github.com/gatehouse-id/gatehouse/internal/kit/ident"
 	"github.com/gatehouse-id/gatehouse/internal/kit/paging"
+	"github.com/gatehouse-id/gatehouse/internal/kit/secret"
 	"github.com/gatehouse-id/gatehouse/internal/kit/text"
 	"github.com/gatehouse-id/gatehouse/internal/kit/txn"
 )
@@ -19,8 +20,7 @@ type Deps struct {
 	Sessions Repository
 	Guard    *authz.Guard
 	Activity *activity.Service
-	// Lifetime is how long a session of that door lasts from its opening or renewal.
-	Lifetime func(Door) time.Duration
+	Settings func() settings.Values
 	Tx       txn.Runner
 	Now      clock.Clock
 }
@@ -35,6 +35,8 @@ func NewService(deps Deps) *Service { return &Service{deps: deps} }
 type Live struct {
 	Session Session
 	Actor   authz.Actor
+	// Secret goes into the cookie. It is known only when the session has just been opened.
+	Secret string
 }
 
 // Open starts a session. It checks nothing: only package signin, which has, may call it.
@@ -43,9 +45,15 @@ func (s *Service) Open(ctx context.Context, subject authz.Subject, door Door, cl
 	session := Session{
 		ID: ident.New(), TenantID: subject.TenantID, AccountID: subject.AccountID, Door: door, ClientID: clientID,
 		IP: client.IP, UserAgent: text.Clip(client.UserAgent, 256),
-		Created: now, LastSeen: now, Expires: now.Add(s.deps.Lifetime(door)),
+		Created: now, LastSeen: now,
 	}
-	return live(session, subject, client), s.deps.Sessions.Create(ctx, session)
+	session.Expires = s.expiry(session, now)
+	opened := live(session, subject, client)
+	if door != DoorAPI {
+		opened.Secret = secret.New()
+		opened.Session.SecretDigest = secret.Digest(opened.Secret)
+	}
+	return opened, s.deps.Sessions.Create(ctx, opened.Session)
 }
 
 // Resume checks that a session is live, belongs to that door, and that its account may get in.
@@ -54,10 +62,14 @@ func (s *Service) Resume(ctx context.Context, tenantID, id string, door Door, cl
 	if err != nil {
 		return Live{}, endedIfMissing(err)
 	}
+	return s.resume(ctx, session, door, client)
+}
+
+func (s *Service) resume(ctx context.Context, session Session, door Door, client authz.Client) (Live, error) {
 	if session.Door != door || !s.deps.Now().Before(session.Expires) {
 		return Live{}, ended()
 	}
-	subject, err := s.deps.Guard.Admit(ctx, tenantID, session.AccountID)
+	subject, err := s.deps.Guard.Admit(ctx, session.TenantID, session.AccountID)
 	if err != nil {
 		return Live{}, err
 	}
@@ -75,6 +87,18 @@ func (s *Service) List(ctx context.Context, actor authz.Actor, tenantID string, 
 		}
 	}
 	return s.deps.Sessions.List(ctx, tenantID, filter, s.deps.Now(), page)
+}
+
+// Get returns a session.
+func (s *Service) Get(ctx context.Context, actor authz.Actor, tenantID, id string) (Session, error) {
+	if err := actor.Require(tenantID, authz.None); err != nil {
+		return Session{}, err
+	}
+	session, err := s.deps.Sessions.Read(ctx, tenantID, id)
+	if err := fault.First(err, actor.RequireSelfOr(tenantID, session.AccountID, authz.ReadAccounts)); err != nil {
+		return Session{}, err
+	}
+	return session, nil
 }
 
 // End ends one session.

@@ -6,14 +6,37 @@ import (
 	"context"
 	"time"
 
+	"github.com/gatehouse-id/gatehouse/internal/core/settings"
 	"github.com/gatehouse-id/gatehouse/internal/kit/paging"
 )
 
 // Door is where a session was opened, and the only place where it counts.
 type Door string
 
-// DoorAPI is the JSON sign-in API.
-const DoorAPI Door = "api"
+// The doors.
+const (
+	DoorAPI     Door = "api"
+	DoorConsole Door = "console"
+)
+
+// ConsoleLifetime is the longest that an admin stays signed in to the console.
+const ConsoleLifetime = 8 * time.Hour
+
+// Lifetime is how long a session of this door lasts from its opening or renewal.
+func (d Door) Lifetime(values settings.Values) time.Duration {
+	if d == DoorConsole {
+		return ConsoleLifetime
+	}
+	return max(values.AccessTokenLifetime, values.RefreshTokenLifetime)
+}
+
+// IdleLimit is how long it may go unused; zero for no limit.
+func (d Door) IdleLimit(values settings.Values) time.Duration {
+	if d == DoorConsole {
+		return values.ConsoleIdleLimit
+	}
+	return 0
+}
 
 // Session is one sign-in.
 type Session struct {
@@ -27,6 +50,8 @@ type Session struct {
 	Created   time.Time
 	LastSeen  time.Time
 	Expires   time.Time
+	// SecretDigest finds a session that lives in a cookie.
+	SecretDigest string
 	// Generation counts the rotations of the refresh token.
 	Generation int
 	// Rotations holds the times of the latest rotations, oldest first.
@@ -43,6 +68,7 @@ type Filter struct {
 type Repository interface {
 	Create(ctx context.Context, session Session) error
 	Read(ctx context.Context, tenantID, id string) (Session, error)
+	ReadBySecret(ctx context.Context, digest string) (Session, error)
 	// List is newest first, and leaves out the sessions that have expired by now.
 	List(ctx context.Context, tenantID string, filter Filter, now time.Time, page paging.Request) (paging.Page[Session], error)
 	// Update stores a changed last sighting, expiry and rotation.

@@ -7,6 +7,7 @@ import (
 	"strings"
 	"time"
 
+	"github.com/gatehouse-id/gatehouse/internal/core/authz"
 	"github.com/gatehouse-id/gatehouse/internal/kit/fault"
 )
 
@@ -20,6 +21,7 @@ type Values struct {
 	CORSEnabled            bool
 	AllowedOrigins         []string
 	ActivityRetention      time.Duration
+	ConsoleIdleLimit       time.Duration
 }
 
 // Type says what kind of text a setting takes.
@@ -39,6 +41,9 @@ type Definition struct {
 	Description string
 	Type        Type
 	Default     string
+	Choices     []string // all that it may be, if that is few
+	// PerTenant marks a setting that a tenant may override.
+	PerTenant bool
 	// apply checks text and puts it into the values; it returns the text in its plainest spelling.
 	apply func(v *Values, text string) (string, error)
 }
@@ -48,8 +53,14 @@ const (
 	secondsInYear = 365 * 24 * 3600
 )
 
-// Definitions lists every setting.
-func Definitions() []Definition {
+var definitions = define()
+
+// overridableIn keeps the system tenant, whose accounts run everything, on the operator's values.
+func (d Definition) overridableIn(tenantID string) bool {
+	return d.PerTenant && tenantID != authz.SystemTenant
+}
+
+func define() []Definition {
 	return []Definition{
 		integer("ACCESS_TOKEN_EXPIRE_IN_SECONDS", "Access token lifetime", "Seconds for which an access token is good.",
 			3600, 1, secondsInYear, func(v *Values, n int) { v.AccessTokenLifetime = seconds(n) }),
@@ -67,6 +78,8 @@ func Definitions() []Definition {
 			Name: "ALLOWED_WEB_ORIGINS", Title: "Allowed origins", Type: List, Default: "http://localhost:5173", apply: applyOrigins,
 			Description: "Comma-separated origins such as https://app.example.com, or * for all.",
 		},
+		integer("CONSOLE_IDLE_TIMEOUT_IN_SECONDS", "Console idle limit", "Seconds without a request after which an admin must sign in again.",
+			1800, 120, 8*3600, func(v *Values, n int) { v.ConsoleIdleLimit = seconds(n) }),
 		integer("ACTIVITY_RETENTION_DAYS", "Activity retention", "Days after which an activity entry is deleted.",
 			365, 1, 36_500, func(v *Values, n int) { v.ActivityRetention = time.Duration(n) * day }),
 	}
@@ -126,7 +139,7 @@ type Environment map[string]string
 // ReadEnvironment checks the settings that lookup has a value for.
 func ReadEnvironment(lookup func(name string) string) (Environment, error) {
 	environment := Environment{}
-	for _, definition := range Definitions() {
+	for _, definition := range definitions {
 		if text := strings.TrimSpace(lookup(definition.Name)); text != "" {
 			plain, err := definition.apply(&Values{}, text)
 			if err != nil {
@@ -142,7 +155,7 @@ func ReadEnvironment(lookup func(name string) string) (Environment, error) {
 // no longer passes its check is passed over.
 func Resolve(layers ...map[string]string) Values {
 	var values Values
-	for _, definition := range Definitions() {
+	for _, definition := range definitions {
 		text := definition.Default
 		for _, layer := range layers {
 			if candidate, ok := layer[definition.Name]; ok && definition.accepts(candidate) {

@@ -40,14 +40,16 @@ func (s *Service) WithPassword(ctx context.Context, attempt Attempt, name, given
 	if err != nil {
 		return session.Live{}, err
 	}
-	// A second round settles a race with a change of the hash, which may be a mere upgrade.
-	for range 2 {
-		live, err := s.tryPassword(ctx, attempt, name, given)
-		if !errors.Is(err, errPasswordChanged) {
-			return live, err
+	return s.limited(ctx, attempt, passwordRule, func() (session.Live, error) {
+		// A second round settles a race with a change of the hash, which may be a mere upgrade.
+		for range 2 {
+			live, err := s.tryPassword(ctx, attempt, name, given)
+			if !errors.Is(err, errPasswordChanged) {
+				return live, err
+			}
 		}
-	}
-	return session.Live{}, wrongPassword()
+		return session.Live{}, wrongPassword()
+	})
 }
 
 func (s *Service) tryPassword(ctx context.Context, attempt Attempt, name, given string) (session.Live, error) {

@@ -27,6 +27,7 @@ type Deps struct {
 	Tenants   tenant.Repository
 	Sessions  *session.Service
 	Lockouts  *limit.Lockouts
+	Windows   *limit.Windows
 	Throttle  *throttle.Throttle
 	Passwords password.Policy
 	Guard     *authz.Guard
@@ -110,6 +111,9 @@ func (s *Service) complete(ctx context.Context, attempt Attempt, p proof) (sessi
 		if err != nil {
 			return session.Live{}, err
 		}
+		if attempt.Door == session.DoorConsole && subject.Power == authz.None {
+			return session.Live{}, fault.New(fault.Unauthenticated, "this account is not an admin, and the console is for admins").Coded("not-admin")
+		}
 		live, err := s.deps.Sessions.Open(ctx, subject, attempt.Door, attempt.ClientID, attempt.Client)
 		if err != nil {
 			return session.Live{}, err
@@ -117,7 +121,7 @@ func (s *Service) complete(ctx context.Context, attempt Attempt, p proof) (sessi
 		details := live.Session.Fields()
 		details["method"] = p.method
 		return live, s.deps.Activity.Record(ctx, live.Actor, activity.Change{
-			TenantID: tenantID, Action: "signin.succeeded", Target: p.account.Target(), After: details,
+			TenantID: tenantID, Action: activity.SignedIn, Target: p.account.Target(), After: details,
 		})
 	})
 }
@@ -163,6 +167,6 @@ func (s *Service) logFailure(ctx context.Context, who claimant, client authz.Cli
 		return err
 	}
 	return s.deps.Activity.Record(ctx, authz.Anonymous(client), activity.Change{
-		TenantID: who.tenantID, Action: "signin.failed", Target: who.account.Target(), After: details,
+		TenantID: who.tenantID, Action: activity.SignInFailed, Target: who.account.Target(), After: details,
 	})
 }

@@ -85,6 +85,19 @@ func (s *Service) Get(ctx context.Context, actor authz.Actor, id string) (Tenant
 	return s.deps.Tenants.Read(ctx, id)
 }
 
+// Resolve turns what someone typed at sign-in, an id, a name or a domain, into an id. What it does
+// not know it returns as it is, so that the sign-in fails like any other.
+func (s *Service) Resolve(ctx context.Context, typed string) (string, error) {
+	tenant, err := s.deps.Tenants.Read(ctx, typed)
+	if fault.Is(err, fault.NotFound) {
+		tenant, err = s.deps.Tenants.ReadByLabel(ctx, typed)
+	}
+	if fault.Is(err, fault.NotFound) {
+		return typed, nil
+	}
+	return tenant.ID, err
+}
+
 // List returns the tenants whose name or domain contains query.
 func (s *Service) List(ctx context.Context, actor authz.Actor, query string, page paging.Request) (paging.Page[Tenant], error) {
 	if err := actor.RequireSystem(); err != nil {

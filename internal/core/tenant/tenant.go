@@ -26,6 +26,8 @@ type Tenant struct {
 type Repository interface {
 	Create(ctx context.Context, tenant Tenant) error
 	Read(ctx context.Context, id string) (Tenant, error)
+	// ReadByLabel finds a tenant by its name or, failing that, its domain.
+	ReadByLabel(ctx context.Context, label string) (Tenant, error)
 	// List is oldest first; query is a substring of the name or domain.
 	List(ctx context.Context, query string, page paging.Request) (paging.Page[Tenant], error)
 	Update(ctx context.Context, id string, change func(Tenant) (Tenant, error)) (Tenant, error)

@@ -21,8 +21,25 @@ func scanEntry(row scanner) (e activity.Entry, err error) {
 }
 
 func (r entries) Create(ctx context.Context, e activity.Entry) error {
+	if err := (counts{r.db}).countSignIn(ctx, e); err != nil {
+		return err
+	}
 	return r.db.insert(ctx, "activity", entryColumns+", actor_key, target_key", e.ID, e.TenantID, e.Time, e.Action, e.Actor.Type, e.Actor.ID, e.Actor.Email,
 		e.Target.Type, e.Target.ID, e.Target.Name, toJSON(e.Before), toJSON(e.After), e.IP, text.Fold(e.Actor.Email), text.Fold(e.Target.Name))
+}
+
+func (r entries) Read(ctx context.Context, tenantID, id string) (activity.Entry, error) {
+	return readOne(ctx, r.db, "activity entry", scanEntry, "SELECT "+entryColumns+" FROM activity WHERE id = ? AND tenant_id = ?", id, tenantID)
+}
+
+// Actions hops through the index from one action to the next, where DISTINCT would read all of it.
+func (r entries) Actions(ctx context.Context, tenantID string) ([]string, error) {
+	where, args := inTenant(tenantID)
+	return readAll(ctx, r.db, scanValue[string], `WITH RECURSIVE found (name) AS (
+			SELECT min(action) FROM activity WHERE `+where+`
+			UNION ALL
+			SELECT (SELECT min(action) FROM activity WHERE `+where+` AND action > found.name) FROM found WHERE name IS NOT NULL
+		) SELECT name FROM found WHERE name IS NOT NULL`, append(args, args...)...)
 }
 
 func (r entries) List(ctx context.Context, tenantID string, filter activity.Filter, page paging.Request) (paging.Page[activity.Entry], error) {
@@ -56,5 +73,8 @@ func (r entries) Erase(ctx context.Context, accountID string) error {
 }
 
 func (r entries) DeleteBefore(ctx context.Context, cutoff time.Time) error {
+	if err := r.db.exec(ctx, "DELETE FROM signin_counts WHERE day < ?", cutoff.Add(-24*time.Hour)); err != nil {
+		return err
+	}
 	return r.db.deleteInBatches(ctx, "activity", "seq", "at < ?", cutoff)
 }

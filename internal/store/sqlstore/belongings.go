@@ -9,7 +9,7 @@ type belongings struct{ db *DB }
 var accountTables = [][2]string{{"sessions", "account_id"}, {"tickets", "account_id"}, {"counters", "subject"}}
 
 // tenantTables lists the other tables of a tenant's records.
-var tenantTables = []string{"activity"}
+var tenantTables = []string{"activity", "settings", "signin_counts"}
 
 func (r belongings) DeleteOfTenant(ctx context.Context, tenantID string) error {
 	var queries []string

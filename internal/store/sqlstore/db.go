@@ -58,7 +58,7 @@ type DB struct {
 func (db *DB) Directory() store.Directory {
 	return store.Directory{
 		Tenants: tenants{db}, Accounts: newAccounts(db), Holdings: grants{db}, Roles: newRoles(db),
-		Permissions: permissions{db}, Grants: grants{db}, APIKeys: apiKeys{db},
+		Permissions: permissions{db}, Grants: grants{db}, APIKeys: apiKeys{db}, Counts: counts{db},
 	}
 }
 
@@ -66,7 +66,7 @@ func (db *DB) Directory() store.Directory {
 func (db *DB) Records() store.Records {
 	return store.Records{
 		Tx: db, Sessions: sessions{db}, Tickets: tickets{db}, Counters: counters{db}, Activity: entries{db},
-		SigningKeys: signingKeys{db}, Belongings: belongings{db}, Jobs: jobs{db},
+		SigningKeys: signingKeys{db}, Belongings: belongings{db}, Jobs: jobs{db}, Settings: settingRows{db}, Counts: counts{db},
 	}
 }
 

@@ -70,6 +70,18 @@ func readOne[T any](ctx context.Context, db *DB, thing string, read rowReader[T]
 	return items[0], nil
 }
 
+// readMap reads rows of a key and a value.
+func readMap[K comparable, V any](ctx context.Context, db *DB, query string, args ...any) (map[K]V, error) {
+	found := map[K]V{}
+	_, err := readAll(ctx, db, func(row scanner) (key K, err error) {
+		var value V
+		err = row.Scan(&key, &value)
+		found[key] = value
+		return key, err
+	}, query, args...)
+	return found, err
+}
+
 // edit is an atomic read, change and write of one row.
 type edit[T any] struct {
 	// table and where, with args, find the row.

@@ -10,21 +10,25 @@ import (
 
 type sessions struct{ db *DB }
 
-const sessionColumns = "id, tenant_id, account_id, door, client_id, ip, user_agent, created, last_seen, expires, generation, rotations"
+const sessionColumns = "id, tenant_id, account_id, door, client_id, ip, user_agent, created, last_seen, expires, generation, rotations, secret"
 
 func scanSession(row scanner) (s session.Session, err error) {
 	err = row.Scan(&s.ID, &s.TenantID, &s.AccountID, (*string)(&s.Door), &s.ClientID, &s.IP, &s.UserAgent,
-		instant{&s.Created}, instant{&s.LastSeen}, instant{&s.Expires}, &s.Generation, fromJSON{&s.Rotations})
+		instant{&s.Created}, instant{&s.LastSeen}, instant{&s.Expires}, &s.Generation, fromJSON{&s.Rotations}, maybeText{&s.SecretDigest})
 	return s, err
 }
 
 func (r sessions) Create(ctx context.Context, s session.Session) error {
 	return r.db.insert(ctx, "sessions", sessionColumns+", search", s.ID, s.TenantID, s.AccountID, s.Door, s.ClientID, s.IP, s.UserAgent,
-		s.Created, s.LastSeen, s.Expires, s.Generation, toJSON(s.Rotations), searchable(s.ClientID, s.IP, s.UserAgent))
+		s.Created, s.LastSeen, s.Expires, s.Generation, toJSON(s.Rotations), orNull(s.SecretDigest), searchable(s.ClientID, s.IP, s.UserAgent))
 }
 
 func (r sessions) Read(ctx context.Context, tenantID, id string) (session.Session, error) {
 	return readOne(ctx, r.db, "session", scanSession, "SELECT "+sessionColumns+" FROM sessions WHERE id = ? AND tenant_id = ?", id, tenantID)
+}
+
+func (r sessions) ReadBySecret(ctx context.Context, digest string) (session.Session, error) {
+	return readOne(ctx, r.db, "session", scanSession, "SELECT "+sessionColumns+" FROM sessions WHERE secret = ?", digest)
 }
 
 func (r sessions) List(ctx context.Context, tenantID string, filter session.Filter, now time.Time, page paging.Request) (paging.Page[session.Session], error) {

@@ -32,6 +32,12 @@ func (r tenants) Read(ctx context.Context, id string) (tenant.Tenant, error) {
 	return readOne(ctx, r.db, "tenant", scanTenant, "SELECT "+tenantColumns+" FROM tenants WHERE id = ?", id)
 }
 
+func (r tenants) ReadByLabel(ctx context.Context, label string) (tenant.Tenant, error) {
+	key := text.Fold(label)
+	return readOne(ctx, r.db, "tenant", scanTenant,
+		"SELECT "+tenantColumns+" FROM tenants WHERE name_key = ? OR domain = ? ORDER BY name_key = ? DESC", key, key, key)
+}
+
 func (r tenants) List(ctx context.Context, query string, page paging.Request) (paging.Page[tenant.Tenant], error) {
 	list := listing[tenant.Tenant]{db: r.db, columns: tenantColumns, from: "tenants", read: scanTenant, keys: []string{"seq"}, small: true}
 	list.search("search", query)

@@ -77,6 +77,14 @@ func (m maybeInstant) Scan(source any) error {
 	return instant{*m.into}.Scan(source)
 }
 
+// maybeText scans what orNull stored.
+type maybeText struct{ into *string }
+
+func (m maybeText) Scan(source any) error {
+	*m.into, _ = source.(string)
+	return nil
+}
+
 // fromJSON scans JSON text. NULL and empty collections leave the destination as it is.
 type fromJSON struct{ into any }
 

@@ -69,3 +69,21 @@ func (s *server) enableKey(c *call, in Confirmation) error {
 func (s *server) deleteKey(c *call) error {
 	return s.APIKeys.Delete(c.ctx, c.actor, c.tenantID, c.Param("id"), c.Param("keyId"))
 }
+
+type keyChange struct {
+	Confirmation
+	Name    *string `json:"name,omitempty"`
+	Expires *string `json:"expires,omitempty" doc:"An RFC 3339 time, or empty for no end"`
+}
+
+func (s *server) updateKey(c *call, in keyChange) error {
+	change := apikey.Patch{Name: in.Name, CurrentPassword: in.CurrentPassword}
+	if in.Expires != nil {
+		expires, err := parseTime("expires", *in.Expires)
+		if err != nil {
+			return err
+		}
+		change.Expires = &expires
+	}
+	return s.APIKeys.Update(c.ctx, c.actor, c.tenantID, c.Param("id"), c.Param("keyId"), change)
+}

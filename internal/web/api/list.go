@@ -118,3 +118,7 @@ func orEmpty[T any](items []T) []T {
 	}
 	return items
 }
+
+func viewAll[M, Out any](items []M, view func(M) Out) []Out {
+	return paging.Map(paging.Page[M]{Items: items}, view).Items
+}

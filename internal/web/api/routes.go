@@ -69,9 +69,13 @@ func (s *server) routes() []group {
 			{"POST", "createKey", "Create a key; the reply is its secret, shown this once", manageAccounts, answers(created, s.createKey)},
 			{"GET", "listKeys", "List an account's keys", readAccounts, lists(s.listKeys, viewKey)},
 			{"GET /{keyId}", "getKey", "Read a key", readAccounts, replies(s.getKey)},
+			{"PATCH /{keyId}", "updateKey", "Change the fields sent", manageAccounts, accepts(noContent, s.updateKey)},
 			{"PUT /{keyId}/suspend", "suspendKey", "Switch a key off", manageAccounts, does(s.suspendKey)},
 			{"PUT /{keyId}/enable", "enableKey", "Switch a key on", manageAccounts, tolerates(s.enableKey)},
 			{"DELETE /{keyId}", "deleteKey", "Remove a key for good", manageAccounts, does(s.deleteKey)},
+		}},
+		{tag: "API keys", prefix: tenantPath, routes: []route{
+			{"GET /apikeys", "listTenantKeys", "List a tenant's keys", readAccounts, lists(s.listKeys, viewKey)},
 		}},
 		{tag: "Roles", prefix: tenantPath + "/rbac/roles", routes: []route{
 			{"POST", "createRole", "Define a role", manageRBAC, answers(created, s.createRole)},
@@ -98,6 +102,12 @@ func (s *server) routes() []group {
 		{tag: "Activity", routes: []route{
 			{"GET " + tenantPath + "/activity", "listActivity", "List a tenant's activity, newest first", tenantAdmin, s.activityPages()},
 			{"GET " + adminPath + "/activity", "listAllActivity", "List every tenant's activity, newest first", systemAdmin, s.activityPages()},
+		}},
+		{tag: "Settings", prefix: adminPath + "/settings", routes: []route{
+			{"GET", "listSettings", "List the settings, each with its source", systemAdmin, replies(s.listSettings)},
+			{"GET /{name}", "getSetting", "Read a setting", systemAdmin, replies(s.getSetting)},
+			{"PUT /{name}", "updateSetting", "Store a value, in force on every node within seconds", systemAdmin, accepts(noContent, s.updateSetting)},
+			{"DELETE /{name}", "resetSetting", "Go back to the default", systemAdmin, does(s.resetSetting)},
 		}},
 		{tag: "Server", open: true, routes: []route{
 			{"GET /health", "health", "Tell that the process answers", anyone, replies(s.health)},

@@ -1,4 +1,5 @@
-// Package ui holds what the pages share: the embedded scripts and styles.
+// Package ui holds what the doors for browsers share: templates and assets, the models of tables,
+// forms and dialogs, and the guards on every page.
 package ui
 
 import (
@@ -26,9 +27,6 @@ var static embed.FS
 
 // versions remembers each file's digest.
 var versions sync.Map
-
-// Mount serves the static files.
-func Mount(e *echo.Echo) { e.GET(staticPath+"*", serveStatic) }
 
 // Asset returns the address of a static file. It changes with the content, so browsers may keep it.
 func Asset(name string) string { return staticPath + name + "?v=" + version(name) }

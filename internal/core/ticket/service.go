@@ -1,0 +1,53 @@
+package ticket
+
+import (
+	"context"
+	"time"
+
+	"github.com/gatehouse-id/gatehouse/internal/kit/clock"
+	"github.com/gatehouse-id/gatehouse/internal/kit/fault"
+	"github.com/gatehouse-id/gatehouse/internal/kit/secret"
+)
+
+// CodeSpent marks the refusal of a ticket that is unknown, expired or used.
+const CodeSpent = "link-invalid"
+
+// Service issues and spends tickets.
+type Service struct {
+	tickets Repository
+	now     clock.Clock
+}
+
+// NewService returns a Service.
+func NewService(tickets Repository, now clock.Clock) *Service {
+	return &Service{tickets: tickets, now: now}
+}
+
+// Issue stores a ticket, and returns its secret.
+func (s *Service) Issue(ctx context.Context, ticket Ticket, lifetime time.Duration) (string, error) {
+	raw := secret.New()
+	ticket.Digest, ticket.Expires = secret.Digest(raw), s.now().Add(lifetime)
+	return raw, s.tickets.Create(ctx, ticket)
+}
+
+// Peek returns a ticket without spending it.
+func (s *Service) Peek(ctx context.Context, purpose Purpose, raw string) (Ticket, error) {
+	return refuseMissing(s.tickets.Read(ctx, purpose, secret.Digest(raw), s.now()))
+}
+
+// Spend returns a ticket to one caller only. If the transaction in ctx fails, it stays unspent.
+func (s *Service) Spend(ctx context.Context, purpose Purpose, raw string) (Ticket, error) {
+	return refuseMissing(s.tickets.Spend(ctx, purpose, secret.Digest(raw), s.now()))
+}
+
+// Refusal is the one answer to a ticket that does not count, whatever the reason.
+func Refusal() error {
+	return fault.New(fault.Invalid, "this link or token is not valid: it has expired, was used, or was replaced by a newer one").Coded(CodeSpent)
+}
+
+func refuseMissing(ticket Ticket, err error) (Ticket, error) {
+	if fault.Is(err, fault.NotFound) {
+		err = Refusal()
+	}
+	return ticket, err
+}

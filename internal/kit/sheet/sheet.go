@@ -1,0 +1,43 @@
+// Package sheet writes CSV that a spreadsheet opens correctly, and in which it runs no formula.
+package sheet
+
+import (
+	"encoding/csv"
+	"io"
+	"strings"
+)
+
+// risky holds the first characters that make a cell a formula, and the apostrophe that defuses them.
+const risky = "=+-@\t\r\n'"
+
+// Writer writes rows. Errors show in Write and Flush.
+type Writer struct{ csv *csv.Writer }
+
+// NewWriter starts a file with its header. The byte-order mark tells Excel that it is UTF-8.
+func NewWriter(w io.Writer, header ...string) *Writer {
+	writer := csv.NewWriter(w)
+	_ = writer.Write(append([]string{"\uFEFF" + header[0]}, header[1:]...)) // kept for Flush
+	return &Writer{csv: writer}
+}
+
+// Write adds a row. A cell that a spreadsheet would run gets an apostrophe in front.
+func (w *Writer) Write(cells ...string) error {
+	row := make([]string, len(cells))
+	for i, cell := range cells {
+		if row[i] = cell; isRisky(cell) {
+			row[i] = "'" + cell
+		}
+	}
+	return w.csv.Write(row)
+}
+
+// Flush ends the file.
+func (w *Writer) Flush() error {
+	w.csv.Flush()
+	return w.csv.Error()
+}
+
+func isRisky(cell string) bool {
+	cell = strings.TrimLeft(cell, " ")
+	return cell != "" && strings.IndexByte(risky, cell[0]) >= 0
+}

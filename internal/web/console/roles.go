@@ -1,0 +1,120 @@
+package console
+
+import (
+	"slices"
+
+	"github.com/gatehouse-id/gatehouse/internal/core/account"
+	"github.com/gatehouse-id/gatehouse/internal/core/authz"
+	"github.com/gatehouse-id/gatehouse/internal/core/rbac"
+	"github.com/gatehouse-id/gatehouse/internal/kit/fault"
+	"github.com/gatehouse-id/gatehouse/internal/kit/paging"
+	"github.com/gatehouse-id/gatehouse/internal/web/ui"
+)
+
+const rolesPath = "/gui/roles"
+
+// everything asks for as much of a list as a dropdown or a set of checkboxes can hold.
+var everything = paging.Request{Size: paging.MaxSize}
+
+func (c *console) roleRoutes(routes *ui.Routes) {
+	resource[rbac.Role]{
+		path: rolesPath, noun: "role", event: "role", manage: authz.ManageRBAC, intro: "A role is a named set of permissions.",
+		table: table[rbac.Role]{
+			columns: []string{"Role", "Permissions", "Holders"}, search: "Search roles", row: c.roleRow,
+			list: func(r *ui.Request, page paging.Request) (paging.Page[rbac.Role], error) {
+				return c.RBAC.ListRoles(r.Ctx, r.Actor, r.TenantID, r.Value("q"), page)
+			},
+		},
+		get: c.getRole, name: func(role rbac.Role) string { return role.Name }, fields: roleFields,
+		create: func(r *ui.Request) (ui.Outcome, error) {
+			_, err := c.RBAC.CreateRole(r.Ctx, r.Actor, r.TenantID, r.Value("name"), r.Value("description"))
+			return ui.Outcome{}, err
+		},
+		update: func(r *ui.Request, role rbac.Role) error {
+			return c.RBAC.DescribeRole(r.Ctx, r.Actor, r.TenantID, role.Name, r.Sent("description"))
+		},
+		loses: c.roleLoses,
+		remove: func(r *ui.Request, role rbac.Role) error {
+			return c.RBAC.DeleteRole(r.Ctx, r.Actor, r.TenantID, role.Name)
+		},
+	}.mount(routes)
+	routes.Dialog("/gui/roles/{id}/permissions", authz.ManageRBAC, c.rolePermissionsForm, c.saveRolePermissions)
+}
+
+func (c *console) getRole(r *ui.Request) (rbac.Role, error) {
+	return c.RBAC.GetRole(r.Ctx, r.Actor, r.TenantID, r.Param("id"))
+}
+
+func (c *console) roleRow(r *ui.Request, role rbac.Role) (ui.Row, error) {
+	const shown = 6
+	name, permissions := ui.Cell{Text: role.Name, Sub: role.Description}, ui.Names(role.Permissions[:min(shown, len(role.Permissions))])
+	if more := len(role.Permissions) - shown; more > 0 {
+		permissions.Sub = "and " + ui.Number(more) + " more"
+	}
+	actions := []ui.Action{button(r, "Permissions", rolesPath, role.Name, "permissions"), button(r, "Edit", rolesPath, role.Name, "edit")}
+	if role.BuiltIn() {
+		name.Badges = []ui.Badge{{Text: "Built in", Tone: "secondary"}}
+	} else {
+		actions = append(actions, button(r, "Delete", rolesPath, role.Name, "delete"))
+	}
+	var holders ui.Cell
+	if r.Can(authz.ReadAccounts) {
+		holders = ui.Cell{Text: "See holders", Link: r.URL(grantsPath, "role", role.Name)}
+	}
+	return ui.Row{Cells: []ui.Cell{name, permissions, holders}, Actions: ifAble(r, authz.ManageRBAC, actions...)}, nil
+}
+
+func roleFields(_ *ui.Request, role *rbac.Role) ([]ui.Field, error) {
+	name := ui.Field{Name: "name", Label: "Name", Required: true, Help: "Programs go by this name, so it cannot change later."}
+	description := ui.Field{Name: "description", Label: "Description", Type: "textarea", Required: true}
+	if role != nil {
+		name.Value, name.ReadOnly, description.Value = role.Name, true, role.Description
+	}
+	return []ui.Field{name, description}, nil
+}
+
+func (c *console) roleLoses(r *ui.Request, role rbac.Role) (string, error) {
+	if !r.Can(authz.ReadAccounts) {
+		return "Everyone who holds this role loses it.", nil
+	}
+	holders, err := c.Accounts.List(r.Ctx, r.Actor, r.TenantID, account.Filter{Role: role.Name}, counting)
+	return "It is taken from everyone who holds it: " + total(holders) + " now.", err
+}
+
+// roleSelect is a dropdown of the tenant's roles; blank labels the choice of none.
+func (c *console) roleSelect(r *ui.Request, name, label, blank string) (ui.Field, error) {
+	roles, err := c.RBAC.ListRoles(r.Ctx, r.Actor, r.TenantID, "", everything)
+	if roles.Next != "" {
+		return ui.Field{Name: name, Label: label, Type: "text"}, err
+	}
+	names := paging.Map(roles, func(role rbac.Role) string { return role.Name }).Items
+	return ui.Field{Name: name, Label: label, Type: "select", Options: append([]ui.Option{{Label: blank}}, ui.Choices(names...)...)}, err
+}
+
+func (c *console) rolePermissionsForm(r *ui.Request) (ui.Form, error) {
+	role, roleErr := c.getRole(r)
+	defined, err := c.RBAC.ListPermissions(r.Ctx, r.Actor, r.TenantID, "", everything)
+	form := ui.Form{Title: "Permissions of " + role.Name, Submit: "Save"}
+	boxes := ui.Field{Name: "permissions", Label: "Holders of this role may", Type: "checkboxes"}
+	for _, p := range defined.Items {
+		held, fixed := slices.Contains(role.Permissions, p.Key()), slices.Contains(role.FixedPermissions(), p.Key())
+		boxes.Options = append(boxes.Options, ui.Option{Value: p.Key(), Label: p.Key(), Help: p.Description, Checked: held, Locked: fixed})
+		if held && !fixed {
+			// Only what was seen ticked can be removed, so that another admin's change meanwhile stays.
+			form.Fields = append(form.Fields, ui.Hidden("had", p.Key()))
+		}
+	}
+	if defined.Next != "" {
+		boxes.Help = "These are the first 1,000 permissions. The API reaches the others."
+	}
+	form.Fields = append(form.Fields, boxes)
+	return form, fault.First(roleErr, err)
+}
+
+func (c *console) saveRolePermissions(r *ui.Request) (ui.Outcome, error) {
+	only := func(in, notIn string) []string {
+		return slices.DeleteFunc(slices.Clone(r.Values(in)), func(key string) bool { return slices.Contains(r.Values(notIn), key) })
+	}
+	return ui.Outcome{Message: "Permissions saved.", Event: "permissionsSaved"},
+		c.RBAC.ChangeRolePermissions(r.Ctx, r.Actor, r.TenantID, r.Param("id"), only("permissions", "had"), only("had", "permissions"))
+}

@@ -1,0 +1,164 @@
+package console
+
+import (
+	"cmp"
+	"net/http"
+
+	"github.com/gatehouse-id/gatehouse/internal/core/account"
+	"github.com/gatehouse-id/gatehouse/internal/core/authz"
+	"github.com/gatehouse-id/gatehouse/internal/kit/fault"
+	"github.com/gatehouse-id/gatehouse/internal/kit/paging"
+	"github.com/gatehouse-id/gatehouse/internal/kit/text"
+	"github.com/gatehouse-id/gatehouse/internal/web/own"
+	"github.com/gatehouse-id/gatehouse/internal/web/ui"
+)
+
+const usersPath = "/gui/users"
+
+func (c *console) userRoutes(routes *ui.Routes) {
+	resource[account.Account]{
+		path: usersPath, noun: "user", event: "user", manage: authz.ManageAccounts, intro: "The people and programs that can sign in.",
+		table: table[account.Account]{
+			columns: []string{"User", "Status", "Roles", "Created"}, search: "Search by e-mail, username or name",
+			empty: "No users yet. Add the first with “New user”.", filters: c.userFilters, bulk: bulkActions, list: c.listUsers, row: userRow,
+		},
+		get: c.getUser, name: func(a account.Account) string { return a.Email }, fields: c.userFields, create: c.createUser,
+		update: func(r *ui.Request, a account.Account) error {
+			return c.Accounts.Update(r.Ctx, r.Actor, r.TenantID, a.ID, account.Patch{Name: r.Sent("name"), Username: r.Sent("username")})
+		},
+		deleteVerb: "Purge", deleted: "purged",
+		loses: func(*ui.Request, account.Account) (string, error) {
+			return "This removes the account with its roles, keys and sessions, and erases its personal data from the activity log. " +
+				"It cannot be undone; deactivating can.", nil
+		},
+		remove: func(r *ui.Request, a account.Account) error {
+			return c.Accounts.Purge(r.Ctx, r.Actor, r.TenantID, a.ID)
+		},
+	}.mount(routes)
+	routes.Add("GET /gui/users/search", authz.ReadAccounts, c.suggestUsers)
+	routes.Add("GET /gui/users/{id}", authz.ReadAccounts, c.userDetail)
+	routes.Dialog("/gui/users/{id}/email", authz.ManageAccounts, c.userEmailForm, c.changeUserEmail)
+	routes.Dialog("/gui/users/{id}/password", authz.ManageAccounts, c.userPasswordForm, c.setUserPassword)
+	c.userActionRoutes(routes)
+}
+
+func (c *console) getUser(r *ui.Request) (account.Account, error) {
+	return c.Accounts.Get(r.Ctx, r.Actor, r.TenantID, r.Param("id"))
+}
+
+func (c *console) listUsers(r *ui.Request, page paging.Request) (paging.Page[account.Account], error) {
+	filter := account.Filter{Query: r.Value("q"), Status: account.Status(r.Value("status")), Role: r.Value("role")}
+	return c.Accounts.List(r.Ctx, r.Actor, r.TenantID, filter, page)
+}
+
+func (c *console) userFilters(r *ui.Request) ([]ui.Field, error) {
+	status := ui.Field{Name: "status", Label: "Status", Type: "select", Options: []ui.Option{{Label: "Any status"}}}
+	for _, s := range []account.Status{account.Active, account.Unverified, account.Disabled, account.Deleted} {
+		status.Options = append(status.Options, ui.Option{Value: string(s), Label: statusBadge(s).Text})
+	}
+	if !r.Can(authz.ReadRBAC) {
+		return []ui.Field{status}, nil
+	}
+	role, err := c.roleSelect(r, "role", "Role", "Any role")
+	return []ui.Field{status, role}, err
+}
+
+func statusBadge(status account.Status) ui.Badge {
+	return map[account.Status]ui.Badge{
+		account.Active: {Text: "Active", Tone: "success"}, account.Unverified: {Text: "Unverified", Tone: "warning"},
+		account.Disabled: {Text: "Disabled", Tone: "danger"}, account.Deleted: {Text: "Deactivated", Tone: "secondary"},
+	}[status]
+}
+
+func userCell(r *ui.Request, a account.Account) ui.Cell {
+	return ui.Cell{Text: a.Email, Sub: cmp.Or(a.Name, a.Username), Link: r.URL(ui.Path(usersPath, a.ID))}
+}
+
+// ownerCell names the account that a key or session belongs to.
+func (c *console) ownerCell(r *ui.Request, id string) (ui.Cell, error) {
+	owner, err := c.Accounts.Get(r.Ctx, r.Actor, r.TenantID, id)
+	if fault.Is(err, fault.NotFound) {
+		return ui.Cell{Text: "A purged account"}, nil
+	}
+	return ui.Cell{Text: owner.Email, Link: r.URL(ui.Path(usersPath, id))}, err
+}
+
+func userRow(r *ui.Request, a account.Account) (ui.Row, error) {
+	return ui.Row{ID: a.ID, Cells: []ui.Cell{userCell(r, a), {Badges: []ui.Badge{statusBadge(a.Status())}}, ui.Names(a.Roles()), {Time: &a.Created}}}, nil
+}
+
+func (c *console) userFields(r *ui.Request, a *account.Account) ([]ui.Field, error) {
+	if a != nil {
+		return own.ProfileFields(*a), nil
+	}
+	password := ui.NewPassword("password", "Password", false)
+	password.Help = "Optional. " + password.Help
+	fields := append([]ui.Field{{Name: "email", Label: "E-mail", Type: "email", Required: true}}, append(own.ProfileFields(account.Account{}), password)...)
+	if !r.Can(authz.ManageRBAC) {
+		return fields, nil
+	}
+	role, err := c.roleSelect(r, "role", "Role", "No role")
+	return append(fields, role), err
+}
+
+func userDraft(r *ui.Request) account.Draft {
+	draft := account.Draft{Email: r.Value("email"), Name: r.Value("name"), Username: r.Value("username"), Password: r.Value("password")}
+	if role := r.Value("role"); role != "" {
+		draft.Roles = []string{role}
+	}
+	return draft
+}
+
+func (c *console) createUser(r *ui.Request) (ui.Outcome, error) {
+	a, err := c.Accounts.Create(r.Ctx, r.Actor, r.TenantID, userDraft(r))
+	return ui.Outcome{Message: "User " + a.Email + " created."}, err
+}
+
+// accountField picks a user by searching, since a tenant has too many for a dropdown.
+func accountField(r *ui.Request) ui.Field {
+	return ui.Field{Name: "user", Label: "User", Type: "account", Required: true, Value: r.Value("user"), Suggest: r.URL("/gui/users/search")}
+}
+
+func (c *console) suggestUsers(r *ui.Request) error {
+	query := text.Clip(cmp.Or(r.Value("user"), r.Value("q")), text.MaxEmail)
+	found, err := c.Accounts.List(r.Ctx, r.Actor, r.TenantID, account.Filter{Query: query}, paging.Request{Size: 8})
+	if err != nil {
+		return err
+	}
+	return r.Fragment(http.StatusOK, "suggestions", paging.Map(found, func(a account.Account) ui.Option { return ui.Option{Value: a.Email, Label: a.Name} }).Items)
+}
+
+// pickedUser returns the account of an accountField.
+func (c *console) pickedUser(r *ui.Request) (account.Account, error) {
+	a, err := c.Accounts.GetByEmail(r.Ctx, r.Actor, r.TenantID, r.Value("user"))
+	if fault.Is(err, fault.NotFound) {
+		return a, fault.Field("user", "must be the e-mail address of a user of this tenant")
+	}
+	return a, err
+}
+
+func (c *console) userEmailForm(r *ui.Request) (ui.Form, error) {
+	a, err := c.getUser(r)
+	return ui.Form{
+		Title: "Change the e-mail address", Intro: "It takes effect at once, and ends the user's sessions.", Submit: "Save",
+		Fields: append([]ui.Field{{Name: "email", Label: "E-mail", Type: "email", Value: a.Email, Required: true}}, own.Confirmation(r, a.ID)...),
+	}, err
+}
+
+func (c *console) changeUserEmail(r *ui.Request) (ui.Outcome, error) {
+	return ui.Outcome{Message: "E-mail address changed.", Event: "userUpdated"},
+		c.Accounts.ChangeEmail(r.Ctx, r.Actor, r.TenantID, r.Param("id"), r.Value("email"), r.Value("currentPassword"))
+}
+
+func (c *console) userPasswordForm(r *ui.Request) (ui.Form, error) {
+	a, err := c.getUser(r)
+	return ui.Form{
+		Title: "Set a password for " + a.Email, Intro: "This ends the user's sessions.", Submit: "Save",
+		Fields: append([]ui.Field{ui.NewPassword("password", "New password", true)}, own.Confirmation(r, a.ID)...),
+	}, err
+}
+
+func (c *console) setUserPassword(r *ui.Request) (ui.Outcome, error) {
+	patch := account.Patch{Password: new(r.Value("password")), CurrentPassword: r.Value("currentPassword")}
+	return ui.Outcome{Message: "Password set.", Event: "userUpdated"}, c.Accounts.Update(r.Ctx, r.Actor, r.TenantID, r.Param("id"), patch)
+}

@@ -1,0 +1,52 @@
+package own
+
+import (
+	"cmp"
+
+	"github.com/gatehouse-id/gatehouse/internal/core/account"
+	"github.com/gatehouse-id/gatehouse/internal/core/session"
+	"github.com/gatehouse-id/gatehouse/internal/kit/fault"
+	"github.com/gatehouse-id/gatehouse/internal/kit/paging"
+	"github.com/gatehouse-id/gatehouse/internal/web/ui"
+)
+
+// DoorName is a door as people know it.
+func DoorName(door session.Door) string {
+	return cmp.Or(map[session.Door]string{session.DoorAPI: "Sign-in API", session.DoorConsole: "Console"}[door], string(door))
+}
+
+// SessionCells shows a session's application, origin and last use.
+func (p Pages) SessionCells(r *ui.Request, s session.Session) []ui.Cell {
+	application := ui.Cell{Text: DoorName(s.Door)}
+	if s.ClientID != "" {
+		application = ui.Cell{Text: s.ClientID, Sub: application.Text}
+	}
+	if s.ID == r.Actor.SessionID {
+		application.Badges = []ui.Badge{{Text: "This session", Tone: "info"}}
+	}
+	return []ui.Cell{application, {Text: s.IP, Sub: ui.Device(s.UserAgent)}, {Time: &s.LastSeen}}
+}
+
+func (p Pages) sessionsSection(r *ui.Request, me account.Account) (ui.Section, error) {
+	page, err := p.Sessions.List(r.Ctx, r.Actor, me.TenantID, session.Filter{AccountID: me.ID}, paging.Request{Size: 50})
+	table := ui.Table{Columns: []string{"Application", "From", "Last seen"}}
+	for _, s := range page.Items {
+		row := ui.Row{Cells: p.SessionCells(r, s)}
+		if s.ID != r.Actor.SessionID {
+			row.Actions = []ui.Action{ui.Posts("End session", ui.Path(p.Base, "sessions", s.ID, "end")).Risky()}
+		}
+		table.Rows = append(table.Rows, row)
+	}
+	return ui.Section{Title: "Sessions", Intro: "Where you are signed in.", Table: &table}, err
+}
+
+func (p Pages) endSession(r *ui.Request) (ui.Outcome, error) {
+	s, err := p.Sessions.Get(r.Ctx, r.Actor, r.Actor.TenantID, r.Param("id"))
+	if err != nil {
+		return ui.Outcome{}, err
+	}
+	if s.AccountID != r.Actor.AccountID {
+		return ui.Outcome{}, fault.Missing("session")
+	}
+	return ui.Outcome{Message: "Session ended.", Event: "sessionListRefresh"}, p.Sessions.End(r.Ctx, r.Actor, s.TenantID, s.ID)
+}

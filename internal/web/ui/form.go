@@ -1,0 +1,182 @@
+package ui
+
+import (
+	"net/http"
+	"slices"
+	"strings"
+
+	"github.com/gatehouse-id/gatehouse/internal/kit/fault"
+	"github.com/gatehouse-id/gatehouse/internal/web/middleware"
+)
+
+// Form is a dialog or, before sign-in, a card. With no Action it only shows its text and facts.
+type Form struct {
+	Title  string
+	Intro  string
+	Note   string // a warning to read before going on
+	Facts  []Fact
+	Method string // POST unless given
+	Action string
+	Fields []Field
+	Submit string
+	Danger bool
+	Wide   bool
+	Error  string
+	Links  []Action
+	// Extra names a template that shows Data under the fields.
+	Extra string
+	Data  any
+}
+
+// Field is one input. Type is an input's type, or textarea, code, select, checkboxes or account.
+type Field struct {
+	Name, Label, Type, Value, Help string
+	Required, ReadOnly             bool
+	Autocomplete                   string
+	Options                        []Option
+	Suggest                        string // where an account field gets its suggestions
+	Error                          string
+}
+
+// Option is one choice of a select or of a set of checkboxes.
+type Option struct {
+	Value, Label, Help string
+	Checked, Locked    bool
+}
+
+// Choices returns options that are labelled by their values.
+func Choices(values ...string) []Option {
+	options := make([]Option, len(values))
+	for i, value := range values {
+		options[i] = Option{Value: value, Label: value}
+	}
+	return options
+}
+
+// Hidden carries a value through a form.
+func Hidden(name, value string) Field { return Field{Name: name, Type: "hidden", Value: value} }
+
+// Switch is a checkbox, which sends "true" when it is on.
+func Switch(name, label, help string, on bool) Field {
+	field := Field{Name: name, Label: label, Type: "checkbox", Help: help}
+	if on {
+		field.Value = "true"
+	}
+	return field
+}
+
+// NewPassword asks for a password to be set.
+func NewPassword(name, label string, required bool) Field {
+	return Field{Name: name, Label: label, Type: "password", Required: required, Autocomplete: "new-password", Help: "12 characters or more. A few unrelated words work well."}
+}
+
+// Reject puts what was typed back into the form, passwords aside, and marks the field at fault. It
+// returns the reply's status, or false for an error that no correction of the form can mend.
+func (f *Form) Reject(r *Request, err error) (int, bool) {
+	status, known := middleware.Explain(r.Context, err)
+	if known.Kind == fault.Internal || (known.Kind == fault.Unauthenticated && r.Actor.AccountID != "") {
+		return status, false
+	}
+	f.Error = Sentence(known.Message)
+	for i := range f.Fields {
+		field := &f.Fields[i]
+		field.refill(r)
+		if field.Name == known.Field && field.Type != "hidden" {
+			field.Error, f.Error = f.Error, ""
+			if rest, named := strings.CutPrefix(known.Message, known.Field+" "); named {
+				field.Error = Sentence(field.Label + " " + rest)
+			}
+		}
+	}
+	return status, true
+}
+
+func (f *Field) refill(r *Request) {
+	switch {
+	case f.Type == "password" || f.Type == "hidden" || f.ReadOnly:
+	case f.Type == "checkboxes":
+		for i, option := range f.Options {
+			f.Options[i].Checked = slices.Contains(r.Values(f.Name), option.Value) || (option.Locked && option.Checked)
+		}
+	default:
+		f.Value = r.Value(f.Name)
+	}
+}
+
+// Outcome is what a change reports.
+type Outcome struct {
+	Message string
+	Event   string // for HX-Trigger, such as tenantDeleted
+	Warn    bool
+	// Next stays open in the dialog, as for a secret that is shown once.
+	Next *Form
+	// Redirect leaves the page.
+	Redirect string
+}
+
+// Dialog is a form and what its button does.
+type Dialog struct {
+	Form   func(*Request) (Form, error)
+	Submit func(*Request) (Outcome, error)
+}
+
+// Show answers with the form.
+func (d Dialog) Show(r *Request) error {
+	form, err := d.Form(r)
+	if err != nil {
+		return err
+	}
+	return r.Fragment(http.StatusOK, "dialog", form)
+}
+
+// Handle answers with the outcome, or with the form again.
+func (d Dialog) Handle(r *Request) error {
+	outcome, failure := d.Submit(r)
+	if failure == nil {
+		return r.Done(outcome)
+	}
+	form, err := d.Form(r)
+	if err != nil {
+		return failure
+	}
+	status, mendable := form.Reject(r, failure)
+	if !mendable {
+		return failure
+	}
+	return r.Fragment(status, "dialog", form)
+}
+
+// Shows serves a dialog that has nothing to submit.
+func Shows(form func(*Request) (Form, error)) Handler { return Dialog{Form: form}.Show }
+
+// Card is Dialog for a form that is a page of its own. Submit writes its own reply.
+type Card struct {
+	Form   func(*Request) (Form, error)
+	Submit Handler
+}
+
+// Show answers with the page.
+func (c Card) Show(r *Request) error {
+	form, err := c.Form(r)
+	if err != nil {
+		return err
+	}
+	return r.Card(http.StatusOK, form)
+}
+
+// Handle submits the form, and shows it again if that fails.
+func (c Card) Handle(r *Request) error {
+	failure := c.Submit(r)
+	if failure == nil {
+		return nil
+	}
+	form, err := c.Form(r)
+	if err != nil {
+		return failure
+	}
+	status, mendable := form.Reject(r, failure)
+	if !mendable {
+		return failure
+	}
+	return r.Card(status, form)
+}

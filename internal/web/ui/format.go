@@ -1,0 +1,89 @@
+package ui
+
+import (
+	"strings"
+	"time"
+	"unicode"
+	"unicode/utf8"
+
+	"github.com/dustin/go-humanize"
+
+	"github.com/gatehouse-id/gatehouse/internal/kit/fault"
+)
+
+// Number writes 1204 as 1,204.
+func Number(n int) string { return humanize.Comma(int64(n)) }
+
+// Count writes a number with its noun, such as "1,204 accounts".
+func Count(n int, noun string) string {
+	if n != 1 {
+		noun += "s"
+	}
+	return Number(n) + " " + noun
+}
+
+// Exact writes a time in full.
+func Exact(t time.Time) string { return t.UTC().Format("2 Jan 2006, 15:04:05 UTC") }
+
+// Relative writes a time as "3 minutes ago" or "in 2 days".
+func Relative(t, now time.Time) string {
+	if now.Sub(t).Abs() < time.Minute {
+		return "just now"
+	}
+	span := strings.TrimSpace(humanize.RelTime(t, now, "", ""))
+	if t.After(now) {
+		return "in " + span
+	}
+	return span + " ago"
+}
+
+// Sentence turns a fault's message into a sentence.
+func Sentence(message string) string { return Capital(strings.TrimSuffix(message, ".")) + "." }
+
+// Capital puts the first letter in upper case.
+func Capital(s string) string {
+	first, size := utf8.DecodeRuneInString(s)
+	if size == 0 {
+		return s
+	}
+	return string(unicode.ToUpper(first)) + s[size:]
+}
+
+// Date writes an optional time for a date field.
+func Date(t *time.Time) string {
+	if t == nil {
+		return ""
+	}
+	return t.UTC().Format(time.DateOnly)
+}
+
+// EndOfDay reads an optional date field as the last second of that day, in UTC.
+func (r *Request) EndOfDay(name string) (*time.Time, error) {
+	if r.Value(name) == "" {
+		return nil, nil //nolint:nilnil // the pointer is optional
+	}
+	day, err := time.Parse(time.DateOnly, strings.TrimSpace(r.Value(name)))
+	if err != nil {
+		return nil, fault.Field(name, "must be a date such as 2030-01-31")
+	}
+	return new(day.Add(24*time.Hour - time.Second)), nil
+}
+
+// Device names the browser and system in a user agent, as far as it can.
+func Device(agent string) string {
+	first := func(pairs ...string) string {
+		for i := 0; i < len(pairs); i += 2 {
+			if strings.Contains(agent, pairs[i]) {
+				return pairs[i+1]
+			}
+		}
+		return ""
+	}
+	browser := first("Edg/", "Edge", "OPR/", "Opera", "Firefox/", "Firefox", "Chrome/", "Chrome", "Safari/", "Safari")
+	system := first("Android", "Android", "iPhone", "iPhone", "iPad", "iPad", "Windows", "Windows", "Mac OS", "macOS", "Linux", "Linux")
+	if browser != "" && system != "" {
+		return browser + " on " + system
+	}
+	product, _, _ := strings.Cut(agent, " ")
+	return product
+}

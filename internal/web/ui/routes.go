@@ -1,0 +1,71 @@
+package ui
+
+import (
+	"net/http"
+
+	"github.com/gatehouse-id/gatehouse/internal/core/authz"
+)
+
+// Route is a pattern such as "GET /gui/users/{id}", with the least power that it takes.
+type Route struct {
+	Pattern string
+	Power   authz.Power
+	Handler Handler
+}
+
+// Routes is a door's table of routes.
+type Routes []Route
+
+// Add adds one route.
+func (routes *Routes) Add(pattern string, power authz.Power, handler Handler) {
+	*routes = append(*routes, Route{pattern, power, handler})
+}
+
+// Dialog adds a form that is fetched from, and posted to, one path.
+func (routes *Routes) Dialog(path string, power authz.Power, form func(*Request) (Form, error), submit func(*Request) (Outcome, error)) {
+	dialog := Dialog{Submit: submit, Form: func(r *Request) (Form, error) {
+		f, err := form(r)
+		f.Action = r.URL(r.Request().URL.EscapedPath())
+		return f, err
+	}}
+	routes.Add("GET "+path, power, dialog.Show)
+	routes.Add("POST "+path, power, dialog.Handle)
+}
+
+// Card adds a page that is one form, posted to its own path.
+func (routes *Routes) Card(path string, form func(*Request) (Form, error), submit Handler) {
+	card := Card{Submit: submit, Form: func(r *Request) (Form, error) {
+		f, err := form(r)
+		f.Action = r.Request().URL.EscapedPath()
+		return f, err
+	}}
+	routes.Add("GET "+path, authz.None, card.Show)
+	routes.Add("POST "+path, authz.None, card.Handle)
+}
+
+// Act adds a change that needs no form.
+func (routes *Routes) Act(pattern string, power authz.Power, act func(*Request) (Outcome, error)) {
+	routes.Add(pattern, power, func(r *Request) error {
+		outcome, err := act(r)
+		if err != nil {
+			return err
+		}
+		return r.Done(outcome)
+	})
+}
+
+// Opens is a button that opens a dialog.
+func Opens(label, address string) Action {
+	return Action{Label: label, Method: http.MethodGet, URL: address}
+}
+
+// Posts is a button that acts at once.
+func Posts(label, address string) Action {
+	return Action{Label: label, Method: http.MethodPost, URL: address}
+}
+
+// Risky marks an action that takes something away.
+func (a Action) Risky() Action {
+	a.Danger = true
+	return a
+}

@@ -1,0 +1,85 @@
+// The little that htmx's attributes cannot say: the dialog, alerts, selection and copying.
+(() => {
+  const dialog = document.getElementById("dialog");
+  const alerts = document.getElementById("alerts");
+  const csrf = document.querySelector('meta[name="csrf-token"]')?.content;
+  const on = (event, handler) => document.addEventListener(event, handler);
+
+  const focusForm = (root) => {
+    const fields = "input:not([type=hidden], [readonly], :disabled), select, textarea";
+    const empty = [...root.querySelectorAll(fields)].find((field) => field.required && !field.value);
+    (root.querySelector('[aria-invalid="true"]') ?? (root === dialog ? null : empty) ?? root.querySelector(fields) ?? root.querySelector("[data-close]"))?.focus();
+  };
+
+  const showAlerts = () => {
+    // Showing the popover anew lifts it above an open dialog.
+    alerts.hidePopover();
+    alerts.showPopover();
+    const newest = alerts.firstElementChild;
+    while (alerts.children.length > 3) alerts.lastElementChild.remove();
+    if (newest?.matches(".alert-success")) setTimeout(() => newest.remove(), 6000);
+  };
+  const showFailure = () => {
+    alerts.prepend(document.getElementById("offline").content.cloneNode(true));
+    showAlerts();
+  };
+
+  on("htmx:configRequest", (event) => {
+    if (csrf) event.detail.headers["X-CSRF-Token"] = csrf;
+  });
+  on("htmx:beforeSwap", (event) => {
+    // An error page of a proxy is not ours to put into the page.
+    if (event.detail.xhr.status >= 400 && !event.detail.xhr.getResponseHeader("X-Request-Id")) {
+      event.detail.shouldSwap = false;
+      showFailure();
+    }
+  });
+  on("htmx:afterSwap", (event) => {
+    if (event.detail.target === alerts) showAlerts();
+    if (event.detail.target === dialog) {
+      if (!dialog.open) dialog.showModal();
+      focusForm(dialog);
+    }
+  });
+  on("htmx:sendError", showFailure);
+  on("htmx:timeout", showFailure);
+  on("closeDialog", () => dialog.close());
+  // A secret that was shown once must not stay in the page.
+  dialog.addEventListener("close", () => dialog.open || dialog.replaceChildren());
+
+  const copy = async (button) => {
+    try {
+      await navigator.clipboard.writeText(button.dataset.copy);
+      button.textContent = "Copied";
+    } catch {
+      // There is no clipboard on plain HTTP.
+      getSelection().selectAllChildren(button.previousElementSibling ?? button.parentElement);
+      button.textContent = "Selected: copy it now";
+    }
+  };
+
+  on("click", ({ target }) => {
+    const hit = (selector) => target.closest(selector);
+    if (hit("[data-close]")) dialog.close();
+    // A download takes the list's filters along, which live in the page's address.
+    if (hit('a[href*="/export"]')) hit("a").search = location.search;
+    if (hit("[data-dismiss]")) hit(".alert").remove();
+    if (hit("[data-copy]")) copy(hit("[data-copy]"));
+    if (hit("[data-menu]")) hit("[data-menu]").ariaExpanded = String(document.body.classList.toggle("menu-open"));
+    if (hit("[data-theme]")) {
+      const { dataset } = document.documentElement;
+      dataset.bsTheme = dataset.bsTheme === "dark" ? "light" : "dark";
+      localStorage.setItem("theme", dataset.bsTheme);
+    }
+  });
+
+  on("change", ({ target }) => {
+    const boxes = [...document.querySelectorAll("#list input[name=id]")];
+    if (target.matches("[data-pick-all]")) boxes.forEach((box) => (box.checked = target.checked));
+    const label = document.querySelector("[data-picked]");
+    if (label) label.textContent = `${boxes.filter((box) => box.checked).length} selected`;
+  });
+
+  const card = document.querySelector(".card-form");
+  if (card) focusForm(card);
+})();
