@@ -41,6 +41,18 @@
       focusForm(dialog);
     }
   });
+  // A refresh replaces the button that had the focus. Its successor, or else the content, takes over.
+  const nameOf = (button) => button.getAttribute("hx-get") ?? button.getAttribute("hx-post");
+  let opener;
+  on("htmx:beforeRequest", ({ detail: { elt } }) => {
+    if (elt.matches("main button")) opener = elt;
+  });
+  on("htmx:afterSettle", () => {
+    if (!opener || opener.isConnected) return;
+    const successor = [...document.querySelectorAll("main button")].find((button) => nameOf(button) === nameOf(opener));
+    opener = null;
+    if (document.activeElement === document.body) (successor ?? document.querySelector("main")).focus({ preventScroll: true });
+  });
   on("htmx:sendError", showFailure);
   on("htmx:timeout", showFailure);
   on("closeDialog", () => dialog.close());
