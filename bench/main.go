@@ -18,9 +18,10 @@ import (
 )
 
 type options struct {
-	accounts  int
-	duration  time.Duration
-	databases []database
+	accounts    int
+	duration    time.Duration
+	databases   []database
+	consoleOnly bool
 }
 
 func main() {
@@ -34,6 +35,7 @@ func parseOptions() (options, error) {
 	var o options
 	flag.IntVar(&o.accounts, "accounts", 100_000, "accounts to seed")
 	flag.DurationVar(&o.duration, "duration", 5*time.Second, "length of each run, in whole seconds")
+	flag.BoolVar(&o.consoleOnly, "console-only", false, "time only the console's pages, which needs no wrk")
 	choice := flag.String("database", "both", "sqlite, postgres or both")
 	flag.Parse()
 
@@ -56,7 +58,7 @@ func run() (err error) {
 	if err != nil {
 		return err
 	}
-	if _, err := exec.LookPath("wrk"); err != nil {
+	if _, err := exec.LookPath("wrk"); err != nil && !o.consoleOnly {
 		return errors.New("wrk is not installed: apt-get install wrk (Debian, Ubuntu) or brew install wrk (macOS)")
 	}
 	ctx, stop := signal.NotifyContext(context.Background(), os.Interrupt, syscall.SIGTERM)
@@ -78,12 +80,15 @@ func run() (err error) {
 	}
 	var results []result
 	for _, db := range o.databases {
-		measured, err := measure(ctx, db, &server{binary: binary, dir: filepath.Join(dir, string(db))}, load, o.accounts)
+		measured, err := measure(ctx, db, &server{binary: binary, dir: filepath.Join(dir, string(db))}, load, o)
 		if err != nil {
 			return fmt.Errorf("%s: %w", db, err)
 		}
 		results = append(results, measured)
 	}
-	fmt.Print(table(o, results))
+	if !o.consoleOnly {
+		fmt.Println(table(o, results))
+	}
+	fmt.Print(pagesTable(o, results))
 	return nil
 }

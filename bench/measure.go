@@ -8,6 +8,7 @@ import (
 	"net/http"
 	"net/http/httptest"
 	"strings"
+	"time"
 
 	"github.com/gatehouse-id/gatehouse/internal/store/pgtest"
 )
@@ -19,14 +20,15 @@ const (
 	postgres database = "PostgreSQL"
 )
 
-// result holds one database's medians, in requests a second.
+// result holds one database's medians.
 type result struct {
 	database database
 	baseline float64
-	rates    []float64 // in the order of scenarios
+	rates    []float64       // requests a second, in the order of scenarios
+	pages    []time.Duration // in the order of consolePages
 }
 
-func measure(ctx context.Context, db database, gatehouse *server, load loader, accounts int) (r result, err error) {
+func measure(ctx context.Context, db database, gatehouse *server, load loader, o options) (r result, err error) {
 	if db == postgres {
 		var pg *pgtest.Server
 		if pg, err = pgtest.Start(pgtest.Options{Durable: true}); err != nil {
@@ -38,13 +40,19 @@ func measure(ctx context.Context, db database, gatehouse *server, load loader, a
 		}
 	}
 	defer func() { err = errors.Join(err, gatehouse.stop()) }()
-	log.Printf("%s: seeding %d accounts", db, accounts)
-	f, err := prepare(ctx, gatehouse, accounts)
+	log.Printf("%s: seeding %d accounts", db, o.accounts)
+	f, err := prepare(ctx, gatehouse, o.accounts)
 	if err != nil {
 		return r, err
 	}
 
 	r.database = db
+	if r.pages, err = timePages(ctx, gatehouse, f); err != nil {
+		return r, fmt.Errorf("console: %w", err)
+	}
+	if o.consoleOnly {
+		return r, nil
+	}
 	if r.baseline, err = baseline(ctx, load); err != nil {
 		return r, fmt.Errorf("baseline: %w", err)
 	}

@@ -14,11 +14,15 @@ import (
 // unique, in a request's body, becomes a different text each time that the request is sent.
 const unique = "{unique}"
 
+// client follows no redirect, so that the sign-in form cannot pass for the page that was asked for.
+var client = &http.Client{CheckRedirect: func(*http.Request, []*http.Request) error { return http.ErrUseLastResponse }}
+
 // request is what to send, and what a right reply looks like.
 type request struct {
 	method     string
 	paths      []string // load goes round them all
 	credential string
+	cookie     string
 	body       string
 	status     int
 	check      func(reply) error // optional
@@ -45,7 +49,10 @@ func (r request) send(ctx context.Context, baseURL string) (reply, error) {
 	if r.credential != "" {
 		req.Header.Set("Authorization", "Bearer "+r.credential)
 	}
-	response, err := http.DefaultClient.Do(req)
+	if r.cookie != "" {
+		req.Header.Set("Cookie", r.cookie)
+	}
+	response, err := client.Do(req)
 	if err != nil {
 		return got, err
 	}

@@ -95,7 +95,7 @@ func (s *server) stop() error {
 	process := s.cmd.Process
 	s.cmd = nil
 	// The server's graceful stop waits for connections that are open but were never used.
-	http.DefaultClient.CloseIdleConnections()
+	client.CloseIdleConnections()
 	if err := process.Signal(syscall.SIGTERM); err != nil && !errors.Is(err, os.ErrProcessDone) {
 		return err
 	}
