@@ -74,7 +74,7 @@ func (s seeder) signIn(ctx context.Context, c *company) error {
 	}
 	details := opened.Fields()
 	details["method"] = "password"
-	return s.Activity.Record(ctx, actor, activity.Change{TenantID: c.id, Action: "signin.succeeded", Target: who.Target(), After: details})
+	return s.Activity.Record(ctx, actor, activity.Change{TenantID: c.id, Action: activity.SignedIn, Target: who.Target(), After: details})
 }
 
 func (s seeder) mistype(ctx context.Context, c *company) error {
@@ -87,7 +87,7 @@ func (s seeder) guess(ctx context.Context, c *company) error {
 
 func (s seeder) fail(ctx context.Context, c *company, who account.Account, ip, reason string) error {
 	return s.Activity.Record(ctx, authz.Anonymous(authz.Client{IP: ip}), activity.Change{
-		TenantID: c.id, Action: "signin.failed", Target: who.Target(), After: activity.Fields{"reason": reason, "locked": false},
+		TenantID: c.id, Action: activity.SignInFailed, Target: who.Target(), After: activity.Fields{"reason": reason, "locked": false},
 	})
 }
 
