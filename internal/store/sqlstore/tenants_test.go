@@ -42,7 +42,8 @@ func fillTenant(ctx context.Context, db *sqlstore.DB, id string) error {
 		directory.APIKeys.Create(ctx, apikey.Key{ID: ident.New(), TenantID: id, AccountID: ada.ID, Prefix: ident.New()}),
 		records.Sessions.Create(ctx, session.Session{ID: ident.New(), TenantID: id, AccountID: ada.ID}),
 		records.Tickets.Create(ctx, ticket.Ticket{Digest: ident.New(), TenantID: id}),
-		records.Activity.Create(ctx, activity.Entry{ID: ident.New(), TenantID: id}),
+		records.Activity.Create(ctx, activity.Entry{ID: ident.New(), TenantID: id, Action: activity.SignedIn}),
+		records.Settings.Put(ctx, id, "NAME", "value"),
 		errOf(records.Counters.Update(ctx, limit.Key{TenantID: id}, now, func(limit.Counter) (limit.Counter, error) {
 			return limit.Counter{Count: 1, Expires: now.Add(time.Hour)}, nil
 		})),
