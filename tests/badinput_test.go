@@ -53,6 +53,9 @@ func TestFieldOfTheWrongTypeIsRefusedByName(t *testing.T) {
 	changesNothing(t, func(_ *testing.T, tn harness.Tenant, sc scene) {
 		for _, r := range routes {
 			for field := range r.body {
+				if field == "value" {
+					continue // its type is the setting's
+				}
 				for _, value := range []any{7, true, []string{"a"}, J{"a": 1}} {
 					tn.Do(r.method, sc.fill(r.path), with(sc.body(r), field, value)).Problem(400, field)
 				}

@@ -32,6 +32,7 @@ type route struct {
 }
 
 const (
+	settings  = "/api/v1/admin/settings"
 	inTenant  = "/api/v1/tenant/{tenant}"
 	inAccount = inTenant + "/accounts/{account}"
 )
@@ -57,6 +58,11 @@ var routes = []route{
 	{systemAdmin, 204, "DELETE", tenants + "/{spareTenant}", nil},
 	{systemAdmin, 200, "GET", "/api/v1/admin/activity", nil},
 
+	{systemAdmin, 200, "GET", settings, nil},
+	{systemAdmin, 200, "GET", settings + "/{setting}", nil},
+	{systemAdmin, 204, "PUT", settings + "/{setting}", J{"value": "365"}}, // the default, as the server is shared
+	{systemAdmin, 204, "DELETE", settings + "/{setting}", nil},
+
 	{membership, 200, "GET", inTenant + "/me", nil},
 	{tenantAdmin, 200, "GET", inTenant + "/activity", nil},
 
@@ -77,6 +83,8 @@ var routes = []route{
 	{accountsManage, 201, "POST", inAccount + "/apikeys", J{"name": "{new}", "expires": "2999-01-01T00:00:00Z"}},
 	{accountsRead, 200, "GET", inAccount + "/apikeys", nil},
 	{accountsRead, 200, "GET", inAccount + "/apikeys/{key}", nil},
+	{accountsRead, 200, "GET", inTenant + "/apikeys", nil},
+	{accountsManage, 204, "PATCH", inAccount + "/apikeys/{key}", J{"name": "{new}", "expires": "2999-01-01T00:00:00Z"}},
 	{accountsManage, 204, "PUT", inAccount + "/apikeys/{key}/suspend", nil},
 	{accountsManage, 204, "PUT", inAccount + "/apikeys/{key}/enable", nil},
 	{accountsManage, 204, "DELETE", inAccount + "/apikeys/{key}", nil},
@@ -165,6 +173,14 @@ func (sc scene) add(name string) {
 		sc.things[name] = sc.server.NewTenant().ID
 	case "{account}":
 		sc.things[name] = addAccounts(tn, fresh)[0]
+	case "{accountEmail}":
+		sc.things[name] = tn.Get(sc.fill(inAccount)).Obj().Str("email")
+	case "{entry}":
+		sc.things[name] = tn.Get(sc.fill("activity?target={account}")).Pluck("id")[0]
+	case "{setting}":
+		sc.things[name] = "ACTIVITY_RETENTION_DAYS"
+	case "{provider}":
+		sc.things[name] = "google"
 	case "{key}":
 		sc.things[name] = path.Base(tn.Post(sc.fill(inAccount+"/apikeys"), J{"name": fresh}).Is(201).Location())
 	case "{role}":

@@ -114,6 +114,13 @@ func (a Account) SignIn() Session {
 	return a.tenant.server.SignIn(a.tenant.ID, a.Email, Password)
 }
 
+// NewSessionID opens a session, and returns its id.
+func (a Account) NewSessionID() string {
+	a.tenant.server.t.Helper()
+	a.SignIn()
+	return a.tenant.Get(a.Path + "/sessions").Pluck("id")[0]
+}
+
 // Key is an API key, and a client that presents it.
 type Key struct {
 	Client

@@ -140,6 +140,9 @@ func (s *Server) RunWithInput(stdin string, args ...string) Result {
 // Log returns what the server has logged since its latest start.
 func (s *Server) Log() string { return s.process.stderr.String() }
 
+// Output returns what the server has printed since its latest start.
+func (s *Server) Output() string { return s.process.stdout.String() }
+
 // LogOf waits for the request line of a reply, and returns its fields.
 func (s *Server) LogOf(reply *Reply) (entry J) {
 	s.t.Helper()

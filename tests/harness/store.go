@@ -77,7 +77,7 @@ func (store *Store) Shared(t testing.TB) *Server {
 	store.mu.Lock()
 	defer store.mu.Unlock()
 	if store.shared == nil {
-		store.shared = store.New(lasting{t}).Launch("serve")
+		store.shared = store.New(lasting{t}, Proxied).Launch("serve")
 		store.shared.Ready().Admin()
 	}
 	require.NotEmpty(t, store.shared.adminToken, "the shared server did not start")

@@ -1,0 +1,70 @@
+package tests
+
+import (
+	"os"
+	"path/filepath"
+	"regexp"
+	"strconv"
+	"testing"
+
+	"github.com/stretchr/testify/assert"
+	"github.com/stretchr/testify/require"
+
+	"github.com/gatehouse-id/gatehouse/tests/harness"
+)
+
+// printed returns the groups of a pattern that the text must match.
+func printed(t *testing.T, text, pattern string) []string {
+	t.Helper()
+	match := regexp.MustCompile(pattern).FindStringSubmatch(text)
+	require.NotNil(t, match, "want %s in:\n%s", pattern, text)
+	return match[1:]
+}
+
+func TestDemoServesSampleDataAndLeavesRealDataAlone(t *testing.T) {
+	harness.EachStore(t, func(t *testing.T, store *Store) {
+		scratch := t.TempDir()
+		s := store.New(t, Env{"TMPDIR": scratch, "ACCESS_TOKEN_EXPIRE_IN_SECONDS": "no number"})
+		require.NoError(t, os.WriteFile(filepath.Join(s.Dir, ".env"), []byte("SECRET_KEY=too short\n"), 0o600))
+		s.Launch("demo").Ready()
+
+		access := printed(t, s.Output(), `^Console: (\S+)\nUsername: (\S+)\nPassword: (\S+)\n`)
+		assert.Equal(t, s.PublicURL()+"/gui/", access[0])
+		assert.Contains(t, s.Console(system, access[1], access[2]).Get("/gui/tenants").Is(200).Body, "Alder Freight")
+		s.Anonymous().Authenticate(system, harness.AdminEmail, harness.AdminPassword).Problem(400)
+
+		sample := printed(t, s.Output(), `/gui/login\?tenant=(\S+) as (\S+)`)
+		s.Console(sample[0], sample[1], access[2]).Get("/gui/").Is(200)
+		admin := s.SignIn(sample[0], sample[1], access[2])
+		for list, least := range map[string]int{
+			"accounts?status=active": 1000, "accounts?status=unverified": 10, "accounts?status=disabled": 10, "accounts?status=deleted": 10,
+			"sessions?size=1": 10, "activity?action=signin.succeeded": 1000, "activity?action=signin.failed": 100, "activity?action=account.created": 5,
+		} {
+			total, err := strconv.Atoi(admin.Get(list + "&page=0").Is(200).Header.Get("X-Total-Count"))
+			require.NoError(t, err, list)
+			assert.GreaterOrEqual(t, total, least, list)
+		}
+
+		leftovers := func() []string {
+			names, err := filepath.Glob(filepath.Join(scratch, "gatehouse-*"))
+			require.NoError(t, err)
+			return names
+		}
+		assert.Len(t, leftovers(), 1)
+		s.Stop()
+		assert.Empty(t, leftovers())
+		assert.NoDirExists(t, s.DataDir())
+
+		s.Set(Env{"SECRET_KEY": harness.SecretKey, "ACCESS_TOKEN_EXPIRE_IN_SECONDS": ""}).Start()
+		assert.ElementsMatch(t, []string{system, "default"}, s.Admin().Get(tenants).Pluck("id"))
+	})
+}
+
+func TestDemoAnnouncesNothingWhenItsPortIsTaken(t *testing.T) {
+	t.Parallel()
+	_, port := harness.Listen(t)
+	result := harness.SQLite.New(t, Env{"PORT": port}).Run("demo")
+	assert.NotZero(t, result.Code)
+	assert.Contains(t, result.Stderr, "PORT")
+	assert.Empty(t, result.Stdout)
+}
