@@ -61,7 +61,7 @@ func (s *Service) Update(ctx context.Context, actor authz.Actor, tenantID, id st
 // ChangeEmail gives an account another address on an admin's word; it stays verified. Whoever
 // signed in or was sent a link under the old address must start again.
 func (s *Service) ChangeEmail(ctx context.Context, actor authz.Actor, tenantID, id, email, currentPassword string) error {
-	if err := fault.First(actor.Require(tenantID, authz.ManageAccounts), text.Email("email", &email)); err != nil {
+	if err := fault.First(actor.RequireSelfOr(tenantID, id, authz.ManageAccounts), text.Email("email", &email)); err != nil {
 		return err
 	}
 	if err := s.confirmIfOwn(ctx, actor, tenantID, id, currentPassword); err != nil {

@@ -126,7 +126,7 @@ func applyOrigins(v *Values, text string) (string, error) {
 		}
 		parsed, err := url.Parse(origin)
 		if origin != "*" && (err != nil || parsed.Host == "" || origin != parsed.Scheme+"://"+parsed.Host) {
-			return "", fault.Field("ALLOWED_WEB_ORIGINS", "must list origins such as https://app.example.com, not %q", origin)
+			return "", fault.Field("ALLOWED_WEB_ORIGINS", "must list origins such as https://app.example.com, not %.80q", origin)
 		}
 		v.AllowedOrigins = append(v.AllowedOrigins, origin)
 	}

@@ -16,6 +16,8 @@ type Request struct {
 	Offset int    // items to skip; ignored when there is a cursor
 	Cursor string // the Next of the page before
 	Count  bool   // whether to fill in Total
+	// CountTo stops a count sooner than MaxCount does.
+	CountTo int
 }
 
 // Page is a part of a list.

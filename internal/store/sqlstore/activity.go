@@ -21,7 +21,7 @@ func scanEntry(row scanner) (e activity.Entry, err error) {
 }
 
 func (r entries) Create(ctx context.Context, e activity.Entry) error {
-	if err := (counts{r.db}).countSignIn(ctx, e); err != nil {
+	if err := counts(r).countSignIn(ctx, e); err != nil {
 		return err
 	}
 	return r.db.insert(ctx, "activity", entryColumns+", actor_key, target_key", e.ID, e.TenantID, e.Time, e.Action, e.Actor.Type, e.Actor.ID, e.Actor.Email,

@@ -1,6 +1,7 @@
 package sqlstore
 
 import (
+	"cmp"
 	"context"
 	"encoding/base64"
 	"slices"
@@ -70,7 +71,7 @@ func (l *listing[T]) page(ctx context.Context, request paging.Request) (page pag
 	case request.Cursor == "" && page.Next == "" && (len(page.Items) > 0 || request.Offset == 0):
 		page.Total = request.Offset + len(page.Items)
 	default:
-		page.Total, page.Capped, err = l.count(ctx)
+		page.Total, page.Capped, err = l.count(ctx, cmp.Or(request.CountTo, paging.MaxCount))
 	}
 	return page, err
 }
@@ -114,14 +115,14 @@ func (l *listing[T]) fetch(ctx context.Context, after []any, size int) (items []
 	return items[:size], encodeCursor(last), nil
 }
 
-func (l *listing[T]) count(ctx context.Context) (total int, capped bool, err error) {
+func (l *listing[T]) count(ctx context.Context, most int) (total int, capped bool, err error) {
 	if l.total != nil {
 		total, err = l.total()
 		return total, false, err
 	}
 	limit := ""
 	if !l.small {
-		limit = " LIMIT " + strconv.Itoa(paging.MaxCount+1)
+		limit = " LIMIT " + strconv.Itoa(most+1)
 	}
 	s := l.statement("1", nil, limit)
 	s.text = "SELECT count(*) FROM (" + s.text + ") counted"
@@ -129,8 +130,8 @@ func (l *listing[T]) count(ctx context.Context) (total int, capped bool, err err
 	if err != nil {
 		return 0, false, err
 	}
-	if !l.small && counts[0] > paging.MaxCount {
-		return paging.MaxCount, true, nil
+	if !l.small && counts[0] > most {
+		return most, true, nil
 	}
 	return counts[0], false, nil
 }

@@ -45,7 +45,7 @@ func (c *console) dashboard(r *ui.Request) error {
 }
 
 // counting asks a list for nothing but its total.
-var counting = paging.Request{Size: 1, Count: true}
+var counting = paging.Request{Size: 1, Count: true, CountTo: countAhead}
 
 func (c *console) addStructure(r *ui.Request, tenantID string, view *dashboardView) error {
 	if tenantID != "" {
@@ -116,7 +116,7 @@ func draw(days []overview.Day) *chart {
 		c.SignIns, c.Failures, peak = c.SignIns+d.SignIns, c.Failures+d.Failures, max(peak, d.SignIns+d.Failures)
 	}
 	step := 1
-	for step*20 < peak {
+	for step*40 < peak {
 		step *= 10
 	}
 	c.Middle = max(2, (peak+2*step-1)/(2*step)*step)

@@ -37,7 +37,7 @@ func (c *console) logTable() table[activity.Entry] {
 	return table[activity.Entry]{
 		columns: []string{"Action", "Target", "By", "When"}, search: "Search by action, e-mail or name", empty: "Nothing has happened yet.",
 		filters: c.logFilters, list: c.listLogs,
-		row: func(r *ui.Request, e activity.Entry) (ui.Row, error) {
+		row: func(_ *ui.Request, e activity.Entry) (ui.Row, error) {
 			action := ui.Cell{Text: actionLabel(e.Action), Open: ui.Address(ui.Path(logsPath, e.ID), "tenant", e.TenantID)}
 			return ui.Row{Cells: []ui.Cell{action, targetCell(e), {Text: actorName(e.Actor), Sub: e.IP}, {Time: &e.Time}}}, nil
 		},
@@ -50,12 +50,12 @@ func actionLabel(action string) string {
 }
 
 func actorName(a activity.Actor) string {
-	switch {
-	case a.Type == authz.KindOperator:
+	switch a.Type {
+	case authz.KindOperator:
 		return "The operator"
-	case a.Type == authz.KindAnonymous:
+	case authz.KindAnonymous:
 		return "Not signed in"
-	case a.Type == authz.KindAPIKey:
+	case authz.KindAPIKey:
 		return cmp.Or(a.Email, "A purged account") + " (API key)"
 	}
 	return cmp.Or(a.Email, "A purged account")

@@ -12,7 +12,11 @@ import (
 	"github.com/gatehouse-id/gatehouse/internal/web/ui"
 )
 
-const pageSize = 20
+const (
+	pageSize = 20
+	// countAhead is how far a filtered list is counted: nobody pages further, and counting is what costs.
+	countAhead = 1000
+)
 
 // table is a paged list of things. Its filters live in the address, so that Back, a reload and a
 // shared link all show the same.
@@ -64,7 +68,7 @@ func (t table[T]) load(r *ui.Request, path string) (list ui.List, err error) {
 	}
 
 	offset := (number - 1) * pageSize
-	page, err := t.list(r, paging.Request{Size: pageSize, Offset: offset, Cursor: r.Value("cursor"), Count: true})
+	page, err := t.list(r, paging.Request{Size: pageSize, Offset: offset, Cursor: r.Value("cursor"), Count: true, CountTo: offset + countAhead})
 	if err != nil {
 		return list, err
 	}
