@@ -4,10 +4,15 @@ import (
 	"os"
 	"testing"
 
+	"github.com/gatehouse-id/gatehouse/tests/browser"
 	"github.com/gatehouse-id/gatehouse/tests/harness"
 )
 
-func TestMain(m *testing.M) { os.Exit(harness.Main(m)) }
+func TestMain(m *testing.M) {
+	code := harness.Main(m)
+	browser.Stop()
+	os.Exit(code)
+}
 
 type (
 	J      = harness.J

@@ -24,7 +24,7 @@
   addEventListener("pageshow", () => (leavingUntil = 0));
 
   const need = (value, complaint) => {
-    if (!value) throw complaint;
+    if (!value) throw Object.assign(new Error(complaint), { stack: complaint });
     return value;
   };
   const atRest = () =>
