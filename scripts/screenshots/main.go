@@ -64,7 +64,8 @@ func shoot(r *run, out, pages string) {
 	}
 	if pages == "" {
 		take("/gui/", "dashboard", browser.Light, browser.Desktop)
-		take("/gui/users", "users", browser.Dark, browser.Desktop)
+		page.Click(".scope").Click("Brightwell")
+		take("/gui/users?"+page.URL().RawQuery, "users", browser.Dark, browser.Desktop)
 		return
 	}
 	for path := range strings.SplitSeq(pages, ",") {
