@@ -11,6 +11,7 @@ import (
 	"strconv"
 	"strings"
 
+	"github.com/gatehouse-id/gatehouse/internal/core/mail"
 	"github.com/gatehouse-id/gatehouse/internal/core/settings"
 	"github.com/gatehouse-id/gatehouse/internal/kit/fault"
 	"github.com/gatehouse-id/gatehouse/internal/kit/text"
@@ -32,6 +33,9 @@ type Config struct {
 	LogLevel       slog.Level
 	LogFormat      string // json, text, or empty to go by the terminal
 	Settings       settings.Environment
+	Mail           mail.Environment
+	// OutboundAllowed lists the private ranges that a host chosen by a tenant admin may reach.
+	OutboundAllowed []netip.Prefix
 }
 
 // Address is where the server listens.
@@ -46,13 +50,15 @@ func ReadConfig(lookup func(name string) string) (Config, error) {
 		DatabaseURL: get("DATABASE_URL", ""), SecretKey: get("SECRET_KEY", ""),
 		AdminEmail: get("ADMIN_ACCOUNT", ""), AdminPassword: lookup("ADMIN_ACCOUNT_PASSWORD"), LogFormat: strings.ToLower(get("LOG_FORMAT", "")),
 	}
-	var portErr, urlErr, proxiesErr, settingsErr error
+	var portErr, urlErr, proxiesErr, outboundErr, mailErr, settingsErr error
 	c.Port, portErr = parsePort("PORT", get("PORT", "8081"))
 	c.PublicURL, urlErr = parsePublicURL(get("PUBLIC_URL", "http://localhost:"+strconv.Itoa(c.Port)))
 	c.TrustedProxies, proxiesErr = parseRanges("TRUSTED_PROXIES", get("TRUSTED_PROXIES", ""))
+	c.OutboundAllowed, outboundErr = parseRanges("OUTBOUND_ALLOWED_RANGES", get("OUTBOUND_ALLOWED_RANGES", ""))
+	c.Mail, mailErr = readMail(lookup)
 	c.Settings, settingsErr = settings.ReadEnvironment(lookup)
 	logErr := c.readLog(get("LOG_LEVEL", "info"))
-	return c, errors.Join(portErr, checkHost("LISTEN_HOST", c.Host), urlErr, c.checkStorage(), proxiesErr, logErr, settingsErr)
+	return c, errors.Join(portErr, checkHost("LISTEN_HOST", c.Host), urlErr, c.checkStorage(), proxiesErr, outboundErr, mailErr, logErr, settingsErr)
 }
 
 func (c *Config) readLog(level string) error {

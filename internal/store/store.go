@@ -10,6 +10,7 @@ import (
 	"github.com/gatehouse-id/gatehouse/internal/core/apikey"
 	"github.com/gatehouse-id/gatehouse/internal/core/authz"
 	"github.com/gatehouse-id/gatehouse/internal/core/limit"
+	"github.com/gatehouse-id/gatehouse/internal/core/mail"
 	"github.com/gatehouse-id/gatehouse/internal/core/overview"
 	"github.com/gatehouse-id/gatehouse/internal/core/rbac"
 	"github.com/gatehouse-id/gatehouse/internal/core/session"
@@ -30,6 +31,8 @@ type Directory struct {
 	Grants      rbac.GrantRepository
 	APIKeys     apikey.Repository
 	Counts      overview.DirectoryCounts
+
+	MailTemplates mail.TemplateRepository
 }
 
 // Records is all else. It has no foreign key or join into the directory, which may live elsewhere.
@@ -44,6 +47,9 @@ type Records struct {
 	Jobs        Jobs
 	Settings    settings.Repository
 	Counts      overview.RecordCounts
+	MailServers mail.ServerRepository
+	MailTypes   mail.TypeRepository
+	Outbox      mail.OutboxRepository
 }
 
 // Belongings removes the records of a tenant or account that leaves the directory.

@@ -6,10 +6,10 @@ import "context"
 type belongings struct{ db *DB }
 
 // accountTables lists the tables of an account's records, each with the column that names it.
-var accountTables = [][2]string{{"sessions", "account_id"}, {"tickets", "account_id"}, {"counters", "subject"}}
+var accountTables = [][2]string{{"sessions", "account_id"}, {"tickets", "account_id"}, {"counters", "subject"}, {"outbox", "account_id"}}
 
 // tenantTables lists the other tables of a tenant's records.
-var tenantTables = []string{"activity", "settings", "signin_counts"}
+var tenantTables = []string{"activity", "settings", "signin_counts", "mail_servers", "mail_types"}
 
 func (r belongings) DeleteOfTenant(ctx context.Context, tenantID string) error {
 	var queries []string

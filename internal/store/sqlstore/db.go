@@ -58,7 +58,7 @@ type DB struct {
 func (db *DB) Directory() store.Directory {
 	return store.Directory{
 		Tenants: tenants{db}, Accounts: newAccounts(db), Holdings: grants{db}, Roles: newRoles(db),
-		Permissions: permissions{db}, Grants: grants{db}, APIKeys: apiKeys{db}, Counts: counts{db},
+		Permissions: permissions{db}, Grants: grants{db}, APIKeys: apiKeys{db}, Counts: counts{db}, MailTemplates: mailTemplates{db},
 	}
 }
 
@@ -67,6 +67,7 @@ func (db *DB) Records() store.Records {
 	return store.Records{
 		Tx: db, Sessions: sessions{db}, Tickets: tickets{db}, Counters: counters{db}, Activity: entries{db},
 		SigningKeys: signingKeys{db}, Belongings: belongings{db}, Jobs: jobs{db}, Settings: settingRows{db}, Counts: counts{db},
+		MailServers: mailServers{db}, MailTypes: mailTypes{db}, Outbox: outbox{db},
 	}
 }
 
@@ -109,14 +110,18 @@ func (db *DB) tryTx(ctx context.Context, fn func(ctx context.Context) error) err
 	// Once begun, a transaction runs to its end: a client that hangs up must not cost a connection.
 	ctx = context.WithoutCancel(ctx)
 	defer tx.rollback(ctx)
-	ctx = context.WithValue(ctx, txKey{db}, tx)
+	ctx, committed := txn.Begin(context.WithValue(ctx, txKey{db}, tx))
 	if err := txn.Precondition(ctx); err != nil {
 		return err
 	}
 	if err := fn(ctx); err != nil {
 		return err
 	}
-	return tx.commit(ctx)
+	if err := tx.commit(ctx); err != nil {
+		return err
+	}
+	committed()
+	return nil
 }
 
 // Lock implements txn.Runner.

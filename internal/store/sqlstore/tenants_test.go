@@ -15,6 +15,7 @@ import (
 	"github.com/gatehouse-id/gatehouse/internal/core/apikey"
 	"github.com/gatehouse-id/gatehouse/internal/core/authz"
 	"github.com/gatehouse-id/gatehouse/internal/core/limit"
+	"github.com/gatehouse-id/gatehouse/internal/core/mail"
 	"github.com/gatehouse-id/gatehouse/internal/core/rbac"
 	"github.com/gatehouse-id/gatehouse/internal/core/session"
 	"github.com/gatehouse-id/gatehouse/internal/core/tenant"
@@ -44,6 +45,10 @@ func fillTenant(ctx context.Context, db *sqlstore.DB, id string) error {
 		records.Tickets.Create(ctx, ticket.Ticket{Digest: ident.New(), TenantID: id}),
 		records.Activity.Create(ctx, activity.Entry{ID: ident.New(), TenantID: id, Action: activity.SignedIn}),
 		records.Settings.Put(ctx, id, "NAME", "value"),
+		directory.MailTemplates.Put(ctx, id, "forgot", mail.Content{}),
+		records.MailTypes.Put(ctx, id, mail.Type{Name: "receipt"}),
+		records.MailServers.Put(ctx, mail.StoredServer{Server: mail.Server{ID: ident.New(), TenantID: id}}),
+		records.Outbox.Create(ctx, mail.Entry{ID: ident.New(), TenantID: id}, nil),
 		errOf(records.Counters.Update(ctx, limit.Key{TenantID: id}, now, func(limit.Counter) (limit.Counter, error) {
 			return limit.Counter{Count: 1, Expires: now.Add(time.Hour)}, nil
 		})),

@@ -1,0 +1,186 @@
+package mail
+
+import (
+	"context"
+	"encoding/json"
+	"errors"
+	"fmt"
+	"maps"
+	"time"
+
+	"github.com/gatehouse-id/gatehouse/internal/kit/fault"
+)
+
+const (
+	pollPeriod  = time.Second
+	sendTimeout = time.Minute
+	// lease outlasts an attempt, so that only the message of a node that died is taken over.
+	lease = 2 * time.Minute
+	// stopGrace lets an attempt finish at shutdown, since one that is cut off may arrive twice.
+	stopGrace    = 5 * time.Second
+	firstBackOff = 2 * time.Second
+	maxBackOff   = 10 * time.Minute
+	maxLanes     = 4
+)
+
+var errUnsendable = errors.New("the message cannot be made")
+
+func (s *Service) wake() {
+	select {
+	case s.woken <- struct{}{}:
+	default:
+	}
+}
+
+// Run sends mail until ctx ends. Each tenant has lanes of its own, so that a slow server holds up
+// nobody else: one, which keeps the order, and another for each poll that finds mail still waiting.
+func (s *Service) Run(ctx context.Context) {
+	ticker := time.NewTicker(pollPeriod)
+	defer ticker.Stop()
+	lanes, ended := map[string]int{}, make(chan string)
+	end := func(tenantID string) {
+		if lanes[tenantID]--; lanes[tenantID] == 0 {
+			delete(lanes, tenantID)
+		}
+	}
+	for most := 1; ctx.Err() == nil; {
+		// While the database is down the requests report it, and the next poll tries again.
+		tenants, _ := s.deps.Outbox.DueTenants(ctx, s.deps.Now())
+		for _, tenantID := range tenants {
+			if lanes[tenantID] < most {
+				lanes[tenantID]++
+				go func() {
+					s.drain(ctx, tenantID)
+					ended <- tenantID
+				}()
+			}
+		}
+		most = 1
+		select {
+		case <-ctx.Done():
+		case <-s.woken:
+		case tenantID := <-ended:
+			end(tenantID)
+		case <-ticker.C:
+			most = maxLanes
+		}
+	}
+	for len(lanes) > 0 {
+		end(<-ended)
+	}
+}
+
+// SendDue makes one attempt at each message that is due, and returns when it has.
+func (s *Service) SendDue(ctx context.Context) error {
+	tenants, err := s.deps.Outbox.DueTenants(ctx, s.deps.Now())
+	for _, tenantID := range tenants {
+		s.drain(ctx, tenantID)
+	}
+	return err
+}
+
+func (s *Service) drain(ctx context.Context, tenantID string) {
+	for ctx.Err() == nil {
+		now := s.deps.Now()
+		entry, sealed, err := s.deps.Outbox.Claim(ctx, tenantID, now, now.Add(lease))
+		if fault.Is(err, fault.NotFound) {
+			return
+		}
+		if err == nil {
+			err = s.attempt(ctx, entry, sealed)
+		}
+		if err != nil && ctx.Err() == nil {
+			s.deps.Log.ErrorContext(ctx, "the outbox could not be updated", "tenant", tenantID, "error", err)
+			select {
+			case <-ctx.Done():
+			case <-time.After(pollPeriod):
+			}
+			return
+		}
+	}
+}
+
+func (s *Service) attempt(ctx context.Context, entry Entry, sealed []byte) error {
+	sending, cancel := context.WithTimeout(context.WithoutCancel(ctx), sendTimeout)
+	defer cancel()
+	defer context.AfterFunc(ctx, func() { time.AfterFunc(stopGrace, cancel) })()
+
+	answer, err := s.send(sending, entry, sealed)
+	entry.Answer, entry.Due = outcome(answer, err), s.deps.Now()
+	switch {
+	case err == nil:
+		entry.Status = Sent
+	case IsPermanent(err) || errors.Is(err, errUnsendable):
+		entry.Status = Failed
+	default:
+		entry.Due = entry.Due.Add(backOff(entry.Attempts))
+	}
+	if err != nil {
+		s.deps.Log.WarnContext(ctx, "a mail was not sent", "tenant", entry.TenantID, "id", entry.ID, "type", entry.Type,
+			"attempt", entry.Attempts, "status", entry.Status, "error", entry.Answer)
+	}
+	settling, settled := context.WithTimeout(context.WithoutCancel(ctx), stopGrace)
+	defer settled()
+	return s.deps.Outbox.Settle(settling, entry)
+}
+
+func backOff(attempts int) time.Duration { return min(firstBackOff<<min(attempts-1, 16), maxBackOff) }
+
+func (s *Service) send(ctx context.Context, entry Entry, sealed []byte) (answer string, err error) {
+	envelope, err := s.compose(ctx, entry, sealed)
+	if fault.Is(err, fault.NotFound) {
+		err = fmt.Errorf("%w: %w", errUnsendable, err)
+	}
+	if err != nil {
+		return "", err
+	}
+	r, err := s.routeOf(ctx, entry.TenantID)
+	if err != nil {
+		return "", err
+	}
+	return s.dispatch(ctx, r, envelope)
+}
+
+func (s *Service) compose(ctx context.Context, entry Entry, sealed []byte) (Envelope, error) {
+	var message contents
+	plain, err := s.deps.Box.Open(entry.label(), sealed)
+	if err != nil || json.Unmarshal(plain, &message) != nil {
+		return Envelope{}, fmt.Errorf("%w: its contents are unreadable", errUnsendable)
+	}
+	owner, err := s.deps.Tenants.Read(ctx, entry.TenantID)
+	if err != nil {
+		return Envelope{}, err
+	}
+	kind, err := s.typeNamed(ctx, entry.TenantID, entry.Type)
+	if err != nil {
+		return Envelope{}, err
+	}
+	data := map[string]string{}
+	for _, variable := range kind.Variables {
+		data[variable] = ""
+	}
+	data["Email"], data["Name"] = entry.To, message.Name
+	maps.Copy(data, s.tenantData(owner))
+	maps.Copy(data, message.Data)
+	rendered, err := s.renderFor(ctx, entry.TenantID, kind, data)
+	return Envelope{ID: entry.ID, FromName: owner.Brand(), To: entry.To, ToName: message.Name, Date: s.deps.Now(), Rendered: rendered}, err
+}
+
+// renderFor falls back on the default, since a broken template must not lock anyone out.
+func (s *Service) renderFor(ctx context.Context, tenantID string, kind Type, data map[string]string) (Rendered, error) {
+	template, err := s.templateOf(ctx, tenantID, kind)
+	if err != nil {
+		return Rendered{}, err
+	}
+	rendered, err := Render(template.Content, data)
+	if err != nil && template.Customized {
+		// The error itself may quote a variable's value, which can be a secret; a check's cannot.
+		s.deps.Log.WarnContext(ctx, "a saved mail template failed, so the built-in one is used",
+			"tenant", tenantID, "type", kind.Name, "check", CheckContent(template.Content, kind))
+		rendered, err = Render(DefaultContent(kind), data)
+	}
+	if err != nil {
+		return Rendered{}, fmt.Errorf("%w: %w", errUnsendable, err)
+	}
+	return rendered, nil
+}
