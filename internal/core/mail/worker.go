@@ -23,7 +23,7 @@ const (
 	maxLanes     = 4
 )
 
-var errUnsendable = errors.New("the message cannot be made")
+var errNotComposed = errors.New("the message cannot be made")
 
 func (s *Service) wake() {
 	select {
@@ -110,7 +110,7 @@ func (s *Service) attempt(ctx context.Context, entry Entry, sealed []byte) error
 	switch {
 	case err == nil:
 		entry.Status = Sent
-	case IsPermanent(err) || errors.Is(err, errUnsendable):
+	case IsPermanent(err) || errors.Is(err, errNotComposed):
 		entry.Status = Failed
 	default:
 		entry.Due = entry.Due.Add(backOff(entry.Attempts))
@@ -129,7 +129,7 @@ func backOff(attempts int) time.Duration { return min(firstBackOff<<min(attempts
 func (s *Service) send(ctx context.Context, entry Entry, sealed []byte) (answer string, err error) {
 	envelope, err := s.compose(ctx, entry, sealed)
 	if fault.Is(err, fault.NotFound) {
-		err = fmt.Errorf("%w: %w", errUnsendable, err)
+		err = fmt.Errorf("%w: %w", errNotComposed, err)
 	}
 	if err != nil {
 		return "", err
@@ -145,7 +145,7 @@ func (s *Service) compose(ctx context.Context, entry Entry, sealed []byte) (Enve
 	var message contents
 	plain, err := s.deps.Box.Open(entry.label(), sealed)
 	if err != nil || json.Unmarshal(plain, &message) != nil {
-		return Envelope{}, fmt.Errorf("%w: its contents are unreadable", errUnsendable)
+		return Envelope{}, fmt.Errorf("%w: its contents are unreadable", errNotComposed)
 	}
 	owner, err := s.deps.Tenants.Read(ctx, entry.TenantID)
 	if err != nil {
@@ -180,7 +180,7 @@ func (s *Service) renderFor(ctx context.Context, tenantID string, kind Type, dat
 		rendered, err = Render(DefaultContent(kind), data)
 	}
 	if err != nil {
-		return Rendered{}, fmt.Errorf("%w: %w", errUnsendable, err)
+		return Rendered{}, fmt.Errorf("%w: %w", errNotComposed, err)
 	}
 	return rendered, nil
 }
