@@ -119,6 +119,8 @@ func TestBrowserManagesSettingsAndOwnAccount(t *testing.T) {
 	_, err := s.DB().ExecContext(t.Context(), "UPDATE sessions SET created = created - ?", time.Hour.Milliseconds())
 	require.NoError(t, err)
 	p.Click("Change e-mail").Fill("New e-mail", "boss@example.com").Fill("Current password", newPassword)
-	confirmDialog(p, "Save", "address changed").SeeIn(".facts", "boss@example.com")
+	confirmDialog(p, "Send link", "Open the link").SeeIn(".facts", harness.AdminEmail)
+	checkLooks(p.Visit(s.Inbox("boss@example.com").Link("vt=").RequestURI())).Click("Verify").See("Your address is verified")
+	p.Visit("/gui/my-account").SeeIn(".facts", "boss@example.com")
 	s.SignIn(system, "boss@example.com", newPassword).Works()
 }
