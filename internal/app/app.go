@@ -26,6 +26,8 @@ type App struct {
 	now   clock.Clock
 	db    *sqlstore.DB
 	guard *authz.Guard
+	// limitMail counts a mail that someone asks for.
+	limitMail func(ctx context.Context, clientIP, address string) error
 }
 
 // Open connects to the stores, migrates them, and makes what every installation must have.

@@ -8,8 +8,10 @@ import (
 	"github.com/gatehouse-id/gatehouse/internal/core/apikey"
 	"github.com/gatehouse-id/gatehouse/internal/core/authz"
 	"github.com/gatehouse-id/gatehouse/internal/core/limit"
+	"github.com/gatehouse-id/gatehouse/internal/core/notice"
 	"github.com/gatehouse-id/gatehouse/internal/core/overview"
 	"github.com/gatehouse-id/gatehouse/internal/core/rbac"
+	"github.com/gatehouse-id/gatehouse/internal/core/selfservice"
 	"github.com/gatehouse-id/gatehouse/internal/core/session"
 	"github.com/gatehouse-id/gatehouse/internal/core/settings"
 	"github.com/gatehouse-id/gatehouse/internal/core/setup"
@@ -34,9 +36,15 @@ func (a *App) wire(box *secret.Box, keyring *token.Keyring) {
 	requests := throttle.New(func() int { return current().RequestsPerSecond }, now)
 	lockouts := limit.NewLockouts(records.Counters, current, now)
 	windows := limit.NewWindows(records.Counters, box, now)
-	tickets := ticket.NewService(records.Tickets, now)
+	tickets := ticket.NewService(records.Tickets, box, now)
+	mailLimit := limit.NewMail(windows, current)
 	guard := authz.NewGuard(directory.Holdings, tx, now)
-	a.guard, a.Activity = guard, log
+	a.guard, a.Activity, a.limitMail = guard, log, mailLimit.Take
+
+	a.wireMail(box)
+	a.Notices = notice.NewService(notice.Deps{
+		Mail: a.Mail, Accounts: directory.Accounts, Keys: directory.APIKeys, Expiring: directory.Counts, Counters: records.Counters, Tx: tx, Now: now,
+	})
 
 	a.RBAC = rbac.NewService(rbac.Deps{
 		Roles: directory.Roles, Permissions: directory.Permissions, Grants: directory.Grants, Guard: guard, Activity: log, Tx: tx, Now: now,
@@ -50,15 +58,20 @@ func (a *App) wire(box *secret.Box, keyring *token.Keyring) {
 	})
 	a.Tokens = token.NewService(token.Deps{Keyring: keyring, Sessions: a.Sessions, Settings: current, Issuer: a.cfg.PublicURL, Now: now})
 	a.SignIn = signin.NewService(signin.Deps{
-		Accounts: directory.Accounts, Tenants: directory.Tenants, Sessions: a.Sessions, Lockouts: lockouts, Windows: windows, Throttle: requests,
+		Accounts: directory.Accounts, Tenants: directory.Tenants, Sessions: a.Sessions, Tickets: tickets, Lockouts: lockouts, Windows: windows, Throttle: requests,
 		Passwords: passwords, Guard: guard, Activity: log, Box: box, Tx: tx, Now: now,
 	})
 	a.Accounts = account.NewService(account.Deps{
-		Accounts: directory.Accounts, Belongings: records.Belongings, Assigner: a.RBAC, Lockouts: lockouts, Confirmer: a.SignIn,
+		Accounts: directory.Accounts, Belongings: records.Belongings, Assigner: a.RBAC, Lockouts: lockouts, Confirmer: a.SignIn, Notifier: a.Notices,
 		Passwords: passwords, Guard: guard, Activity: log, Tx: tx, Now: now,
 	})
 	a.APIKeys = apikey.NewService(apikey.Deps{
 		Keys: directory.APIKeys, Confirmer: a.SignIn, Gate: gate, Guard: guard, Activity: log, Tx: tx, Now: now,
+	})
+	a.SelfService = selfservice.NewService(selfservice.Deps{
+		Directory: directory.Accounts, Tenants: directory.Tenants, Belongings: records.Belongings, Accounts: a.Accounts, RBAC: a.RBAC,
+		Tickets: tickets, Mail: a.Mail, Notices: a.Notices, Settings: a.Settings, Lockouts: lockouts, MailLimit: mailLimit, Throttle: requests,
+		Confirmer: a.SignIn, Passwords: passwords, Tx: tx, PublicURL: a.cfg.PublicURL,
 	})
 	a.Setup = setup.NewService(tickets, a.Accounts, guard)
 	a.Overview = overview.NewService(directory.Counts, records.Counts, now)

@@ -5,8 +5,11 @@ import (
 	"github.com/gatehouse-id/gatehouse/internal/core/account"
 	"github.com/gatehouse-id/gatehouse/internal/core/activity"
 	"github.com/gatehouse-id/gatehouse/internal/core/apikey"
+	"github.com/gatehouse-id/gatehouse/internal/core/mail"
+	"github.com/gatehouse-id/gatehouse/internal/core/notice"
 	"github.com/gatehouse-id/gatehouse/internal/core/overview"
 	"github.com/gatehouse-id/gatehouse/internal/core/rbac"
+	"github.com/gatehouse-id/gatehouse/internal/core/selfservice"
 	"github.com/gatehouse-id/gatehouse/internal/core/session"
 	"github.com/gatehouse-id/gatehouse/internal/core/settings"
 	"github.com/gatehouse-id/gatehouse/internal/core/setup"
@@ -28,5 +31,8 @@ type Services struct {
 	Activity    *activity.Service
 	Settings    *settings.Service
 	Setup       *setup.Service
+	Mail        *mail.Service
+	Notices     *notice.Service
+	SelfService *selfservice.Service
 	Overview    *overview.Service
 }

@@ -14,6 +14,7 @@ import (
 	"github.com/gatehouse-id/gatehouse/internal/web/api"
 	"github.com/gatehouse-id/gatehouse/internal/web/console"
 	"github.com/gatehouse-id/gatehouse/internal/web/middleware"
+	"github.com/gatehouse-id/gatehouse/internal/web/portal"
 	"github.com/gatehouse-id/gatehouse/internal/web/ui"
 )
 
@@ -43,6 +44,7 @@ func New(deps Deps) http.Handler {
 	}
 	e.GET("/", func(c *echo.Context) error { return c.Redirect(http.StatusFound, "/gui/") })
 	console.Mount(site, deps.Services)
+	portal.Mount(site, deps.Services)
 	api.Mount(e, api.Deps{Services: deps.Services, Ready: deps.Ready, PublicURL: deps.PublicURL})
 	return e
 }

@@ -1,6 +1,7 @@
 package account
 
 import (
+	"cmp"
 	"context"
 	"slices"
 
@@ -36,7 +37,7 @@ func (s *Service) Update(ctx context.Context, actor authz.Actor, tenantID, id st
 		action = "account.password_changed"
 	}
 	return s.deps.Tx.InTx(ctx, func(ctx context.Context) error {
-		_, err := s.edit(ctx, actor, tenantID, id, action, func(a *Account) error {
+		changed, err := s.edit(ctx, actor, tenantID, id, action, func(a *Account) error {
 			patch.Set(&a.Name, p.Name)
 			patch.Set(&a.Username, p.Username)
 			if hash != "" {
@@ -45,6 +46,9 @@ func (s *Service) Update(ctx context.Context, actor authz.Actor, tenantID, id st
 			return a.cleanProfile()
 		})
 		if err != nil || hash == "" {
+			return err
+		}
+		if err := s.deps.Notifier.PasswordChanged(ctx, changed); err != nil {
 			return err
 		}
 		// Guesses at the old password say nothing about the new one. One's own lockout stays, or a
@@ -61,7 +65,7 @@ func (s *Service) Update(ctx context.Context, actor authz.Actor, tenantID, id st
 // ChangeEmail gives an account another address on an admin's word; it stays verified. Whoever
 // signed in or was sent a link under the old address must start again.
 func (s *Service) ChangeEmail(ctx context.Context, actor authz.Actor, tenantID, id, email, currentPassword string) error {
-	if err := fault.First(actor.RequireSelfOr(tenantID, id, authz.ManageAccounts), text.Email("email", &email)); err != nil {
+	if err := fault.First(actor.Require(tenantID, authz.ManageAccounts), text.Email("email", &email)); err != nil {
 		return err
 	}
 	if err := s.confirmIfOwn(ctx, actor, tenantID, id, currentPassword); err != nil {
@@ -69,15 +73,34 @@ func (s *Service) ChangeEmail(ctx context.Context, actor authz.Actor, tenantID, 
 	}
 	return s.deps.Tx.InTx(ctx, func(ctx context.Context) error {
 		var old string
-		_, err := s.edit(ctx, actor, tenantID, id, "account.email_changed", func(a *Account) error {
+		changed, err := s.edit(ctx, actor, tenantID, id, "account.email_changed", func(a *Account) error {
 			old, a.Email = a.Email, email
 			return nil
 		})
 		if err != nil || text.Fold(old) == text.Fold(email) {
 			return err
 		}
+		if err := s.deps.Notifier.EmailChanged(ctx, changed, old); err != nil {
+			return err
+		}
 		return s.deps.Belongings.Revoke(ctx, tenantID, id, actor.SessionID)
 	})
+}
+
+// Reinvite readies an account whose address was never proved for an invitation. Its password may be
+// a stranger's, who must not get the invitation's roles.
+func (s *Service) Reinvite(ctx context.Context, actor authz.Actor, tenantID, id, name string) error {
+	if err := actor.Require(tenantID, authz.ManageAccounts); err != nil {
+		return err
+	}
+	_, err := s.edit(ctx, actor, tenantID, id, "account.invited", func(a *Account) error {
+		if a.Status() != Unverified {
+			return fault.New(fault.Conflict, "an account with this email already exists").On("email")
+		}
+		a.PasswordHash, a.Name = "", cmp.Or(name, a.Name)
+		return a.cleanProfile()
+	})
+	return err
 }
 
 // Unlink removes an outside provider from an account, unless it is the only way in.

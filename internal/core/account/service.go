@@ -29,12 +29,19 @@ type Lockouts interface {
 	Clear(ctx context.Context, tenantID, accountID string) (bool, error)
 }
 
+// Notifier tells an account's owner of a change, in its transaction.
+type Notifier interface {
+	PasswordChanged(ctx context.Context, account Account) error
+	EmailChanged(ctx context.Context, account Account, oldEmail string) error
+}
+
 // Deps is what a Service uses.
 type Deps struct {
 	Accounts   Repository
 	Belongings Belongings
 	Assigner   Assigner
 	Lockouts   Lockouts
+	Notifier   Notifier
 	Confirmer  authz.Confirmer
 	Passwords  password.Policy
 	Guard      *authz.Guard

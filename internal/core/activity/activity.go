@@ -69,6 +69,8 @@ type Filter struct {
 	Action   string
 	Query    string    // a substring of the action, the actor's address or the target's name
 	From, To time.Time // both inclusive
+	// Depth keeps Query, which no index serves, to about that many of the newest entries that the rest matches.
+	Depth int
 }
 
 // Repository stores entries.

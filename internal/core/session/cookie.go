@@ -18,6 +18,10 @@ func (s *Service) ResumeBySecret(ctx context.Context, raw string, door Door, cli
 	if err != nil {
 		return Live{}, endedIfMissing(err)
 	}
+	// A limit that was lowered since the last request counts already.
+	if !s.deps.Now().Before(s.expiry(session, session.LastSeen)) {
+		return Live{}, ended()
+	}
 	resumed, err := s.resume(ctx, session, door, client)
 	if err != nil {
 		return Live{}, err

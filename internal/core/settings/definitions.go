@@ -22,6 +22,11 @@ type Values struct {
 	AllowedOrigins         []string
 	ActivityRetention      time.Duration
 	ConsoleIdleLimit       time.Duration
+	MailsPerAddress        int
+	MailsPerClient         int
+	SelfRegistration       bool
+	// The pages to which mailed links lead; empty for Gatehouse's own.
+	VerificationURL, ForgotPasswordURL, MagicURL string
 }
 
 // Type says what kind of text a setting takes.
@@ -32,6 +37,7 @@ const (
 	Integer Type = "integer"
 	Boolean Type = "boolean"
 	List    Type = "list" // comma-separated
+	Text    Type = "text"
 )
 
 // Definition describes one setting. Its name is also its environment variable.
@@ -80,8 +86,37 @@ func define() []Definition {
 		},
 		integer("CONSOLE_IDLE_TIMEOUT_IN_SECONDS", "Console idle limit", "Seconds without a request after which an admin must sign in again.",
 			1800, 120, 8*3600, func(v *Values, n int) { v.ConsoleIdleLimit = seconds(n) }),
+		integer("MAILS_PER_ADDRESS", "Mails to one address", "Links and codes that one mailbox gets in an hour, whoever asks.",
+			10, 1, 1_000_000, func(v *Values, n int) { v.MailsPerAddress = n }),
+		integer("MAILS_PER_CLIENT", "Mails for one client", "Links and codes that one client may ask for in an hour.",
+			300, 1, 1_000_000_000, func(v *Values, n int) { v.MailsPerClient = n }),
+		boolean("SELF_REGISTRATION", "Self-registration", "Whether people may make their own accounts. Never in the system tenant.",
+			func(v *Values, on bool) { v.SelfRegistration = on }).perTenant(),
+		page("VERIFICATION_URL", "Verification page", func(v *Values, address string) { v.VerificationURL = address }),
+		page("FORGOT_PASSWORD_URL", "Password reset page", func(v *Values, address string) { v.ForgotPasswordURL = address }),
+		page("MAGIC_URL", "Sign-in code page", func(v *Values, address string) { v.MagicURL = address }),
 		integer("ACTIVITY_RETENTION_DAYS", "Activity retention", "Days after which an activity entry is deleted.",
 			365, 1, 36_500, func(v *Values, n int) { v.ActivityRetention = time.Duration(n) * day }),
+	}
+}
+
+func (d Definition) perTenant() Definition {
+	d.PerTenant = true
+	return d
+}
+
+func page(name, title string, set func(*Values, string)) Definition {
+	return Definition{
+		Name: name, Title: title, Type: Text, PerTenant: true, Description: "Where its mailed links lead. Empty for Gatehouse's own page.",
+		apply: func(v *Values, address string) (string, error) {
+			parsed, err := url.Parse(address)
+			if address != "" && (err != nil || len(address) > 2048 || parsed.Host == "" || strings.ContainsAny(address, " \"<>") ||
+				(parsed.Scheme != "https" && parsed.Scheme != "http")) {
+				return "", fault.Field(name, "must be an address such as https://app.example.com/page")
+			}
+			set(v, address)
+			return address, nil
+		},
 	}
 }
 
@@ -103,7 +138,7 @@ func integer(name, title, description string, fallback, lowest, highest int, set
 
 func boolean(name, title, description string, set func(*Values, bool)) Definition {
 	return Definition{
-		Name: name, Title: title, Description: description, Type: Boolean, Default: "false",
+		Name: name, Title: title, Description: description, Type: Boolean, Default: "false", Choices: []string{"false", "true"},
 		apply: func(v *Values, text string) (string, error) {
 			switch strings.ToLower(text) {
 			case "true", "t", "1", "yes", "on":

@@ -30,14 +30,7 @@ func wrongPassword() error {
 // WithPassword signs in by e-mail address or username. Until the password is right, the answer and
 // the time that it takes are the same whether or not the account exists.
 func (s *Service) WithPassword(ctx context.Context, attempt Attempt, name, given string) (session.Live, error) {
-	err := fault.First(
-		s.deps.Throttle.Take(attempt.Client.IP),
-		text.Required("tenantId", &attempt.TenantID, text.MaxName),
-		text.Required("email", &name, text.MaxEmail),
-		text.Optional("clientId", &attempt.ClientID, text.MaxName),
-		checkGiven("password", given),
-	)
-	if err != nil {
+	if err := fault.First(s.begin(&attempt), text.Required("email", &name, text.MaxEmail), checkGiven("password", given)); err != nil {
 		return session.Live{}, err
 	}
 	return s.limited(ctx, attempt, passwordRule, func() (session.Live, error) {

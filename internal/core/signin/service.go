@@ -12,6 +12,7 @@ import (
 	"github.com/gatehouse-id/gatehouse/internal/core/limit"
 	"github.com/gatehouse-id/gatehouse/internal/core/session"
 	"github.com/gatehouse-id/gatehouse/internal/core/tenant"
+	"github.com/gatehouse-id/gatehouse/internal/core/ticket"
 	"github.com/gatehouse-id/gatehouse/internal/kit/clock"
 	"github.com/gatehouse-id/gatehouse/internal/kit/fault"
 	"github.com/gatehouse-id/gatehouse/internal/kit/password"
@@ -26,6 +27,7 @@ type Deps struct {
 	Accounts  account.Repository
 	Tenants   tenant.Repository
 	Sessions  *session.Service
+	Tickets   *ticket.Service
 	Lockouts  *limit.Lockouts
 	Windows   *limit.Windows
 	Throttle  *throttle.Throttle
@@ -49,6 +51,15 @@ type Attempt struct {
 	Door     session.Door
 	ClientID string
 	Client   authz.Client
+}
+
+// begin spends one of the client's requests, and checks what every attempt has.
+func (s *Service) begin(attempt *Attempt) error {
+	return fault.First(
+		s.deps.Throttle.Take(attempt.Client.IP),
+		text.Required("tenantId", &attempt.TenantID, text.MaxName),
+		text.Optional("clientId", &attempt.ClientID, text.MaxName),
+	)
 }
 
 // claimant is the account that someone says they are. An unknown name has a claimant too, with an
@@ -82,6 +93,10 @@ type proof struct {
 	method  string
 	// upgradedHash replaces a password hash of an outdated scheme.
 	upgradedHash string
+	// byMail says that the factor came through the account's mailbox, which proves the address.
+	byMail bool
+	// spend uses up a factor that works once, in the transaction that opens the session.
+	spend func(context.Context) error
 }
 
 // complete ends every sign-in. It holds the account's row while it works, so that a disable, purge
@@ -96,6 +111,9 @@ func (s *Service) complete(ctx context.Context, attempt Attempt, p proof) (sessi
 			if p.upgradedHash != "" {
 				a.PasswordHash = p.upgradedHash
 			}
+			if p.byMail {
+				a.Prove()
+			}
 			return a, nil
 		})
 		if fault.Is(err, fault.NotFound) {
@@ -103,6 +121,11 @@ func (s *Service) complete(ctx context.Context, attempt Attempt, p proof) (sessi
 		}
 		if err != nil {
 			return session.Live{}, err
+		}
+		if p.spend != nil {
+			if err := p.spend(ctx); err != nil {
+				return session.Live{}, err
+			}
 		}
 		if err := s.deps.Lockouts.Pass(ctx, tenantID, id); err != nil {
 			return session.Live{}, err

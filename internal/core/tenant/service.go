@@ -85,6 +85,12 @@ func (s *Service) Get(ctx context.Context, actor authz.Actor, id string) (Tenant
 	return s.deps.Tenants.Read(ctx, id)
 }
 
+// Public returns what anyone may know of a tenant, for its sign-in pages: its id and name.
+func (s *Service) Public(ctx context.Context, id string) (Tenant, error) {
+	tenant, err := s.deps.Tenants.Read(ctx, id)
+	return Tenant{ID: tenant.ID, Name: tenant.Name}, err
+}
+
 // Resolve turns what someone typed at sign-in, an id, a name or a domain, into an id. What it does
 // not know it returns as it is, so that the sign-in fails like any other.
 func (s *Service) Resolve(ctx context.Context, typed string) (string, error) {

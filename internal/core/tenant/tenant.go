@@ -6,6 +6,7 @@ import (
 	"time"
 
 	"github.com/gatehouse-id/gatehouse/internal/core/activity"
+	"github.com/gatehouse-id/gatehouse/internal/core/authz"
 	"github.com/gatehouse-id/gatehouse/internal/kit/fault"
 	"github.com/gatehouse-id/gatehouse/internal/kit/paging"
 	"github.com/gatehouse-id/gatehouse/internal/kit/text"
@@ -20,6 +21,14 @@ type Tenant struct {
 	Domain      string
 	Created     time.Time
 	Modified    time.Time
+}
+
+// Brand is the name under which the tenant's people see their pages.
+func (t Tenant) Brand() string {
+	if t.ID == authz.SystemTenant || (t.ID == authz.DefaultTenant && t.Name == t.ID) {
+		return "Gatehouse"
+	}
+	return t.Name
 }
 
 // Repository stores tenants. A taken name or domain is a Conflict.

@@ -15,12 +15,13 @@ const CodeSpent = "link-invalid"
 // Service issues and spends tickets.
 type Service struct {
 	tickets Repository
+	box     *secret.Box
 	now     clock.Clock
 }
 
 // NewService returns a Service.
-func NewService(tickets Repository, now clock.Clock) *Service {
-	return &Service{tickets: tickets, now: now}
+func NewService(tickets Repository, box *secret.Box, now clock.Clock) *Service {
+	return &Service{tickets: tickets, box: box, now: now}
 }
 
 // Issue stores a ticket, and returns its secret.
@@ -28,6 +29,14 @@ func (s *Service) Issue(ctx context.Context, ticket Ticket, lifetime time.Durati
 	raw := secret.New()
 	ticket.Digest, ticket.Expires = secret.Digest(raw), s.now().Add(lifetime)
 	return raw, s.tickets.Create(ctx, ticket)
+}
+
+// Replace is Issue, voiding the account's earlier tickets of that purpose.
+func (s *Service) Replace(ctx context.Context, ticket Ticket, lifetime time.Duration) (string, error) {
+	if err := s.tickets.DeleteOfAccount(ctx, ticket.TenantID, ticket.AccountID, ticket.Purpose); err != nil {
+		return "", err
+	}
+	return s.Issue(ctx, ticket, lifetime)
 }
 
 // Peek returns a ticket without spending it.

@@ -24,6 +24,9 @@ type Ticket struct {
 type Repository interface {
 	Create(ctx context.Context, ticket Ticket) error
 	Read(ctx context.Context, purpose Purpose, digest string, now time.Time) (Ticket, error)
+	// DeleteOfAccount voids an account's tickets of one purpose. Inside a transaction it holds off
+	// other such calls until that ends.
+	DeleteOfAccount(ctx context.Context, tenantID, accountID string, purpose Purpose) error
 	// Spend removes and returns the ticket. Of several calls at once, one gets it.
 	Spend(ctx context.Context, purpose Purpose, digest string, now time.Time) (Ticket, error)
 }

@@ -86,6 +86,14 @@ func (s *Service) Validate(ctx context.Context, tenantID, accessToken string, cl
 	return s.resume(ctx, tenantID, claims, client)
 }
 
+// Prover is Validate in the form that authz.Establish takes.
+func (s *Service) Prover(tenantID, accessToken string, client authz.Client) func(context.Context) (authz.Actor, error) {
+	return func(ctx context.Context) (authz.Actor, error) {
+		valid, err := s.Validate(ctx, tenantID, accessToken, client)
+		return valid.Actor, err
+	}
+}
+
 // Acknowledge checks that both tokens belong to one live session, and changes nothing.
 func (s *Service) Acknowledge(ctx context.Context, tenantID string, pair Pair, client authz.Client) error {
 	access, err := s.Validate(ctx, tenantID, pair.Access, client)

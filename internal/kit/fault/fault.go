@@ -5,6 +5,7 @@ package fault
 import (
 	"errors"
 	"fmt"
+	"strings"
 	"time"
 )
 
@@ -92,6 +93,18 @@ func Is(err error, kind Kind) bool { return err != nil && From(err).Kind == kind
 
 // HasCode reports whether err is a fault with the given stable name.
 func HasCode(err error, code string) bool { return err != nil && From(err).Code == code }
+
+// Rename blames another field, for a door that knows an input by another name than its service does.
+func Rename(err error, from, to string) error {
+	if err == nil || From(err).Field != from {
+		return err
+	}
+	renamed := *From(err)
+	if rest, named := strings.CutPrefix(renamed.Message, from+" "); named {
+		renamed.Message = to + " " + rest
+	}
+	return renamed.On(to)
+}
 
 // First returns the first error that is not nil, for running several input checks in a row.
 func First(errs ...error) error {

@@ -51,13 +51,22 @@ func (r entries) List(ctx context.Context, tenantID string, filter activity.Filt
 	list.filter(r.db.unindexed("action", personal)+" = ?", filter.Action)
 	list.filter("actor_id = ?", filter.ActorID)
 	list.filter("target_id = ?", filter.TargetID)
-	list.search("action || '\n' || actor_key || '\n' || target_key", filter.Query)
 	if !filter.From.IsZero() {
 		list.where("at >= ?", filter.From)
 	}
 	if !filter.To.IsZero() {
 		list.where("at <= ?", filter.To)
 	}
+	if filter.Query != "" && filter.Depth > 0 {
+		oldest, found, err := list.start(ctx, paging.Request{Offset: filter.Depth})
+		if err != nil {
+			return paging.Page[activity.Entry]{}, err
+		}
+		if found {
+			list.where("at >= ?", oldest[0])
+		}
+	}
+	list.search("action || '\n' || actor_key || '\n' || target_key", filter.Query)
 	return list.page(ctx, page)
 }
 

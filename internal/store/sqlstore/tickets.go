@@ -33,3 +33,12 @@ func (r tickets) Spend(ctx context.Context, purpose ticket.Purpose, digest strin
 		return readOne(ctx, r.db, "ticket", scanTicket, "DELETE"+liveTicket+" RETURNING "+ticketColumns, digest, purpose, now)
 	})
 }
+
+func (r tickets) DeleteOfAccount(ctx context.Context, tenantID, accountID string, purpose ticket.Purpose) error {
+	return r.db.InTx(ctx, func(ctx context.Context) error {
+		if err := r.db.Lock(ctx, "tickets "+accountID); err != nil {
+			return err
+		}
+		return r.db.exec(ctx, "DELETE FROM tickets WHERE tenant_id = ? AND account_id = ? AND purpose = ?", tenantID, accountID, purpose)
+	})
+}

@@ -47,12 +47,14 @@ func (g group) locate(r route) (method, path string) {
 	return method, g.prefix + path
 }
 
+func (s *server) allRoutes() []group { return append(s.routes(), s.selfServiceRoutes()...) }
+
 var pathParameter = regexp.MustCompile(`\{(\w+)\}`)
 
 // Mount adds the routes and their documentation.
 func Mount(e *echo.Echo, deps Deps) {
 	s := &server{deps}
-	for _, g := range s.routes() {
+	for _, g := range s.allRoutes() {
 		for _, r := range g.routes {
 			method, path := g.locate(r)
 			e.Add(method, pathParameter.ReplaceAllString(path, ":$1"), s.serve(g, r))

@@ -54,7 +54,7 @@ func Document() *huma.OpenAPI {
 		}},
 	}
 	seen := map[string]bool{}
-	for _, g := range (&server{}).routes() {
+	for _, g := range (&server{}).allRoutes() {
 		if !seen[g.tag] {
 			document.Tags, seen[g.tag] = append(document.Tags, &huma.Tag{Name: g.tag}), true
 		}

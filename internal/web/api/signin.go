@@ -37,16 +37,37 @@ func required(field, value string) error {
 	return nil
 }
 
-type passwordSignIn struct {
+// SigningIn is what every way of signing in sends.
+type SigningIn struct {
 	InTenant
-	Email    string `json:"email" doc:"Or the username"`
-	Password string `json:"password"`
 	ClientID string `json:"clientId,omitempty" doc:"Names the program that signs in"`
 }
 
+func (in SigningIn) attempt(c *call) signin.Attempt {
+	return signin.Attempt{TenantID: in.tenant(), Door: session.DoorAPI, ClientID: in.ClientID, Client: c.actor.Client}
+}
+
+type passwordSignIn struct {
+	SigningIn
+	Email    string `json:"email" doc:"Or the username"`
+	Password string `json:"password"`
+}
+
 func (s *server) signIn(c *call, in passwordSignIn) (pairView, error) {
-	attempt := signin.Attempt{TenantID: in.tenant(), Door: session.DoorAPI, ClientID: in.ClientID, Client: c.actor.Client}
-	live, err := s.SignIn.WithPassword(c.ctx, attempt, in.Email, in.Password)
+	return s.pairFor(s.SignIn.WithPassword(c.ctx, in.attempt(c), in.Email, in.Password))
+}
+
+type codeSignIn struct {
+	SigningIn
+	Email string `json:"email"`
+	Code  string `json:"code"`
+}
+
+func (s *server) signInByCode(c *call, in codeSignIn) (pairView, error) {
+	return s.pairFor(s.SignIn.WithCode(c.ctx, in.attempt(c), in.Email, in.Code))
+}
+
+func (s *server) pairFor(live session.Live, err error) (pairView, error) {
 	if err != nil {
 		return pairView{}, err
 	}

@@ -2,7 +2,9 @@ package console
 
 import (
 	"cmp"
+	"net/http"
 	"strings"
+	"time"
 
 	"github.com/gatehouse-id/gatehouse/internal/core/account"
 	"github.com/gatehouse-id/gatehouse/internal/core/authz"
@@ -26,8 +28,11 @@ func (c *console) loginForm(r *ui.Request) (ui.Form, error) {
 	return form, nil
 }
 
+// tenantCookie spares a tenant's admin typing it again when a session ends. It holds no secret.
+var tenantCookie = ui.Cookie{Name: "admin_tenant", Path: "/gui", SameSite: http.SameSiteLaxMode}
+
 func tenantField(r *ui.Request) ui.Field {
-	return ui.Field{Name: "tenant", Label: "Tenant", Value: r.Value("tenant"), Help: "Your tenant's name or id. System admins leave it empty."}
+	return ui.Field{Name: "tenant", Label: "Tenant", Value: cmp.Or(r.Value("tenant"), tenantCookie.Read(r)), Help: "Your tenant's name or id. System admins leave it empty."}
 }
 
 // attempt describes a sign-in to the tenant that the form names.
@@ -46,13 +51,15 @@ func (c *console) signInAs(r *ui.Request, name string) error {
 		return err
 	}
 	live, err := c.SignIn.WithPassword(r.Ctx, attempt, name, r.Value("password"))
-	if known := fault.From(err); known.Field == "email" {
-		return fault.Field("username", "%s", strings.TrimPrefix(known.Message, "email "))
-	}
 	if err != nil {
-		return err
+		return fault.Rename(err, "email", "username")
 	}
 	sessionCookie.Set(r, live.Secret, session.ConsoleLifetime)
+	if live.Actor.TenantID != authz.SystemTenant {
+		tenantCookie.Set(r, live.Actor.TenantID, 90*24*time.Hour)
+	} else if tenantCookie.Read(r) != "" {
+		tenantCookie.Clear(r)
+	}
 	return r.Go(ui.LocalPath(r.Value("redirect"), home))
 }
 

@@ -1,10 +1,13 @@
 package console
 
 import (
+	"cmp"
 	"fmt"
+	"slices"
 
 	"github.com/gatehouse-id/gatehouse/internal/core/account"
 	"github.com/gatehouse-id/gatehouse/internal/core/authz"
+	"github.com/gatehouse-id/gatehouse/internal/core/settings"
 	"github.com/gatehouse-id/gatehouse/internal/core/tenant"
 	"github.com/gatehouse-id/gatehouse/internal/kit/fault"
 	"github.com/gatehouse-id/gatehouse/internal/kit/paging"
@@ -24,13 +27,26 @@ func (c *console) tenantRoutes(routes *ui.Routes) {
 		},
 		get:    func(r *ui.Request) (tenant.Tenant, error) { return c.Tenants.Get(r.Ctx, r.Actor, r.Param("id")) },
 		name:   func(t tenant.Tenant) string { return t.Name },
-		fields: tenantFields,
+		fields: c.tenantFields,
 		create: func(r *ui.Request) (ui.Outcome, error) {
-			_, err := c.Tenants.Create(r.Ctx, r.Actor, tenant.Draft{Name: r.Value("name"), Description: r.Value("description"), Domain: r.Value("domain")})
+			if err := c.checkTenantRules(r); err != nil {
+				return ui.Outcome{}, err
+			}
+			t, err := c.Tenants.Create(r.Ctx, r.Actor, tenant.Draft{Name: r.Value("name"), Description: r.Value("description"), Domain: r.Value("domain")})
+			if err == nil {
+				err = c.saveTenantRules(r, t.ID)
+			}
 			return ui.Outcome{}, err
 		},
 		update: func(r *ui.Request, t tenant.Tenant) error {
-			return c.Tenants.Update(r.Ctx, r.Actor, t.ID, tenant.Patch{Name: r.Sent("name"), Description: r.Sent("description"), Domain: r.Sent("domain")})
+			if err := c.checkTenantRules(r); err != nil {
+				return err
+			}
+			err := c.Tenants.Update(r.Ctx, r.Actor, t.ID, tenant.Patch{Name: r.Sent("name"), Description: r.Sent("description"), Domain: r.Sent("domain")})
+			if err != nil {
+				return err
+			}
+			return c.saveTenantRules(r, t.ID)
 		},
 		loses:  c.tenantLoses,
 		remove: func(r *ui.Request, t tenant.Tenant) error { return c.Tenants.Delete(r.Ctx, r.Actor, t.ID) },
@@ -58,15 +74,52 @@ func (c *console) tenantRow(r *ui.Request, t tenant.Tenant) (ui.Row, error) {
 	return row, err
 }
 
-func tenantFields(_ *ui.Request, t *tenant.Tenant) ([]ui.Field, error) {
+// tenantRules returns the settings that a tenant's form also holds: those that are a choice. With no
+// tenant they have the values that a new one would get.
+func (c *console) tenantRules(r *ui.Request, tenantID string) ([]settings.Setting, error) {
+	all, err := c.Settings.List(r.Ctx, r.Actor, tenantID)
+	return slices.DeleteFunc(all, func(s settings.Setting) bool { return !s.PerTenant || len(s.Choices) == 0 }), err
+}
+
+func (c *console) checkTenantRules(r *ui.Request) error {
+	rules, err := c.tenantRules(r, "")
+	for _, rule := range rules {
+		if value := r.Value(rule.Name); value != "" && !slices.Contains(rule.Choices, value) {
+			return fault.Field(rule.Name, "must be one of the choices")
+		}
+	}
+	return err
+}
+
+// saveTenantRules overrides only what the form changed, so that the rest follows the installation.
+func (c *console) saveTenantRules(r *ui.Request, tenantID string) error {
+	rules, err := c.tenantRules(r, tenantID)
+	for _, rule := range rules {
+		if value := r.Value(rule.Name); err == nil && value != "" && value != rule.Value {
+			err = c.Settings.Set(r.Ctx, r.Actor, tenantID, rule.Name, value)
+		}
+	}
+	return err
+}
+
+func (c *console) tenantFields(r *ui.Request, t *tenant.Tenant) ([]ui.Field, error) {
 	if t == nil {
 		t = &tenant.Tenant{}
 	}
-	return []ui.Field{
+	fields := []ui.Field{
 		{Name: "name", Label: "Name", Value: t.Name, Required: true},
 		{Name: "description", Label: "Description", Type: "textarea", Value: t.Description, Required: true},
 		{Name: "domain", Label: "Domain", Value: t.Domain, Help: "Optional: a host name such as acme.example.com."},
-	}, nil
+	}
+	rules, err := c.tenantRules(r, t.ID)
+	for _, rule := range rules {
+		field := ui.Field{Name: rule.Name, Label: rule.Title, Type: "select", Value: rule.Value, Help: rule.Description}
+		for _, choice := range rule.Choices {
+			field.Options = append(field.Options, ui.Option{Value: choice, Label: cmp.Or(map[string]string{"true": "On", "false": "Off"}[choice], ui.Capital(choice))})
+		}
+		fields = append(fields, field)
+	}
+	return fields, err
 }
 
 func (c *console) tenantLoses(r *ui.Request, t tenant.Tenant) (string, error) {

@@ -3,6 +3,7 @@ package console
 import (
 	"cmp"
 	"net/http"
+	"slices"
 
 	"github.com/gatehouse-id/gatehouse/internal/core/account"
 	"github.com/gatehouse-id/gatehouse/internal/core/authz"
@@ -26,6 +27,9 @@ func (c *console) userRoutes(routes *ui.Routes) {
 		update: func(r *ui.Request, a account.Account) error {
 			return c.Accounts.Update(r.Ctx, r.Actor, r.TenantID, a.ID, account.Patch{Name: r.Sent("name"), Username: r.Sent("username")})
 		},
+		actions: func(r *ui.Request) []ui.Action {
+			return ifAble(r, authz.ManageAccounts, ui.Opens("Invite", r.URL(usersPath+"/invite")))
+		},
 		deleteVerb: "Purge", deleted: "purged",
 		loses: func(*ui.Request, account.Account) (string, error) {
 			return "This removes the account with its roles, keys and sessions, and erases its personal data from the activity log. " +
@@ -39,6 +43,10 @@ func (c *console) userRoutes(routes *ui.Routes) {
 	routes.Add("GET /gui/users/{id}", authz.ReadAccounts, c.userDetail)
 	routes.Dialog("/gui/users/{id}/email", authz.ManageAccounts, c.userEmailForm, c.changeUserEmail)
 	routes.Dialog("/gui/users/{id}/password", authz.ManageAccounts, c.userPasswordForm, c.setUserPassword)
+	routes.Dialog("/gui/users/invite", authz.ManageAccounts, c.inviteForm, func(r *ui.Request) (ui.Outcome, error) {
+		a, err := c.SelfService.Invite(r.Ctx, r.Actor, r.TenantID, userDraft(r))
+		return ui.Outcome{Message: "Invitation sent to " + a.Email + ".", Event: "userInvited"}, err
+	})
 	c.userActionRoutes(routes)
 }
 
@@ -99,6 +107,14 @@ func (c *console) userFields(r *ui.Request, a *account.Account) ([]ui.Field, err
 	}
 	role, err := c.roleSelect(r, "role", "Role", "No role")
 	return append(fields, role), err
+}
+
+func (c *console) inviteForm(r *ui.Request) (ui.Form, error) {
+	fields, err := c.userFields(r, nil)
+	return ui.Form{
+		Title: "Invite a user", Intro: "They get a link, good for a week, with which they choose their own password.", Submit: "Send invitation",
+		Fields: slices.DeleteFunc(fields, func(f ui.Field) bool { return f.Name == "password" || f.Name == "username" }),
+	}, err
 }
 
 func userDraft(r *ui.Request) account.Draft {

@@ -37,14 +37,14 @@ func (p Pages) saveProfile(r *ui.Request) (ui.Outcome, error) {
 
 func emailForm(r *ui.Request) (ui.Form, error) {
 	return ui.Form{
-		Title: "Change your e-mail address", Submit: "Save",
+		Title: "Change your e-mail address", Intro: "We mail a link to the new address. Nothing changes until you open it.", Submit: "Send link",
 		Fields: append([]ui.Field{{Name: "email", Label: "New e-mail", Type: "email", Required: true, Autocomplete: "email"}}, confirmation(r)...),
 	}, nil
 }
 
 func (p Pages) changeEmail(r *ui.Request) (ui.Outcome, error) {
-	return ui.Outcome{Message: "E-mail address changed."},
-		p.Accounts.ChangeEmail(r.Ctx, r.Actor, r.Actor.TenantID, r.Actor.AccountID, r.Value("email"), r.Value("currentPassword"))
+	return ui.Outcome{Message: "Open the link that we mailed to your new address."},
+		p.SelfService.ChangeEmail(r.Ctx, r.Actor, r.Value("email"), r.Value("currentPassword"))
 }
 
 func passwordForm(r *ui.Request) (ui.Form, error) {

@@ -1,0 +1,77 @@
+package account
+
+import (
+	"context"
+
+	"github.com/gatehouse-id/gatehouse/internal/core/authz"
+	"github.com/gatehouse-id/gatehouse/internal/kit/fault"
+)
+
+// The methods here take on trust that the caller, a service, has checked who is asking: by a
+// mailed ticket, an open registration or an outside provider. No door may call them.
+
+// Enlist makes an account whose address is not yet proved. Its transaction ends with then.
+func (s *Service) Enlist(ctx context.Context, actor authz.Actor, tenantID string, draft Draft, then func(context.Context, Account) error) (Account, error) {
+	account, err := s.prepare(ctx, actor, tenantID, draft)
+	if err != nil {
+		return Account{}, err
+	}
+	account.Verified = false
+	return account, s.deps.Tx.InTx(ctx, func(ctx context.Context) error {
+		if err := s.insert(ctx, actor, account); err != nil {
+			return err
+		}
+		return then(ctx, account)
+	})
+}
+
+// AsOwner changes an account in its owner's name, and logs what changed. It refuses one that is
+// disabled or deleted.
+func (s *Service) AsOwner(ctx context.Context, client authz.Client, tenantID, id, action string, change func(*Account) error) (Account, error) {
+	subject, err := s.deps.Guard.Subject(ctx, tenantID, id)
+	if err != nil {
+		return Account{}, err
+	}
+	return s.edit(ctx, authz.Actor{Subject: subject, Client: client, Kind: authz.KindAccount}, tenantID, id, action, func(a *Account) error {
+		if err := a.Reachable(); err != nil {
+			return err
+		}
+		return change(a)
+	})
+}
+
+// Reachable refuses an account that proving its address would not let in.
+func (a Account) Reachable() error {
+	state := a.State
+	state.Verified = true
+	return state.Admit()
+}
+
+// Prove marks the address as proved some other way than by its registration's own link. A password
+// from before may be a stranger's, and is dropped.
+func (a *Account) Prove() {
+	if !a.Verified {
+		a.Verified, a.PasswordHash, a.Links = true, "", nil
+	}
+}
+
+// DeleteOwn soft-deletes the actor's own account.
+func (s *Service) DeleteOwn(ctx context.Context, actor authz.Actor, currentPassword string) error {
+	tenantID, id := actor.TenantID, actor.AccountID
+	if err := fault.First(actor.Require(tenantID, authz.None), s.deps.Confirmer.Confirm(ctx, actor, currentPassword)); err != nil {
+		return err
+	}
+	return s.deps.Tx.InTx(ctx, func(ctx context.Context) error {
+		if err := s.deps.Guard.KeepSystemAdmin(ctx, tenantID, id); err != nil {
+			return err
+		}
+		_, err := s.edit(ctx, actor, tenantID, id, "account.deactivated", func(a *Account) error {
+			a.Deleted = true
+			return nil
+		})
+		if err != nil {
+			return err
+		}
+		return s.deps.Belongings.Revoke(ctx, tenantID, id, "")
+	})
+}

@@ -1,0 +1,68 @@
+package selfservice
+
+import (
+	"context"
+
+	"github.com/gatehouse-id/gatehouse/internal/core/account"
+	"github.com/gatehouse-id/gatehouse/internal/core/notice"
+	"github.com/gatehouse-id/gatehouse/internal/core/settings"
+	"github.com/gatehouse-id/gatehouse/internal/core/ticket"
+)
+
+// Forgot mails a link that sets a new password, if the address has an account.
+func (s *Service) Forgot(ctx context.Context, address Address) error {
+	return s.ifKnown(ctx, address, func(ctx context.Context, a account.Account) error {
+		return s.send(ctx, Reset, a, notice.To(a, "", nil), nil)
+	})
+}
+
+// ResetPassword sets the password by a mailed link, and ends every session. It signs nobody in.
+func (s *Service) ResetPassword(ctx context.Context, link Link, password string) error {
+	return s.setPassword(ctx, Reset, link, password, "account.password_reset", s.deps.Notices.PasswordChanged)
+}
+
+func (s *Service) setPassword(ctx context.Context, flow Flow, link Link, password, action string, then func(context.Context, account.Account) error) error {
+	if _, err := s.Peek(ctx, flow, link); err != nil {
+		return err
+	}
+	hash, err := s.deps.Passwords.Hash(ctx, "password", password)
+	if err != nil {
+		return err
+	}
+	return s.deps.Tx.InTx(ctx, func(ctx context.Context) error {
+		a, err := s.redeem(ctx, flow, link, action, func(a *account.Account, _ ticket.Ticket) {
+			a.Prove()
+			a.PasswordHash = hash
+		})
+		if err != nil {
+			return err
+		}
+		if err := s.deps.Belongings.Revoke(ctx, a.TenantID, a.ID, ""); err != nil {
+			return err
+		}
+		if _, err := s.deps.Lockouts.Clear(ctx, a.TenantID, a.ID); err != nil {
+			return err
+		}
+		return then(ctx, a)
+	})
+}
+
+// Logon is the flow of a mailed sign-in code.
+var Logon = Flow{ticket.Logon, "magic", "/public/login", "lc", ticket.CodeLifetime, func(v settings.Values) string { return v.MagicURL }}
+
+// RequestCode mails a six-digit sign-in code in place of the last, if the address has an account.
+func (s *Service) RequestCode(ctx context.Context, address Address) error {
+	return s.ifKnown(ctx, address, func(ctx context.Context, a account.Account) error {
+		code, err := s.deps.Tickets.IssueCode(ctx, Logon.purpose, a.TenantID, a.ID)
+		if err != nil {
+			return err
+		}
+		page, err := s.page(ctx, a.TenantID, Logon)
+		if err != nil {
+			return err
+		}
+		message := notice.To(a, Logon.mailType, map[string]string{"URL": page, "Code": code, "Link": Logon.link(page, a.TenantID, a.Email, code)})
+		message.Lifetime = Logon.lifetime
+		return s.deps.Mail.Queue(ctx, message)
+	})
+}

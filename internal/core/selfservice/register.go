@@ -1,0 +1,138 @@
+package selfservice
+
+import (
+	"context"
+
+	"github.com/gatehouse-id/gatehouse/internal/core/account"
+	"github.com/gatehouse-id/gatehouse/internal/core/authz"
+	"github.com/gatehouse-id/gatehouse/internal/core/notice"
+	"github.com/gatehouse-id/gatehouse/internal/core/ticket"
+	"github.com/gatehouse-id/gatehouse/internal/kit/fault"
+	"github.com/gatehouse-id/gatehouse/internal/kit/text"
+)
+
+// IsOpen reports whether people may make their own accounts in a tenant.
+func (s *Service) IsOpen(ctx context.Context, tenantID string) (bool, error) {
+	_, err := s.deps.Tenants.Read(ctx, tenantID)
+	if fault.Is(err, fault.NotFound) || tenantID == authz.SystemTenant {
+		return false, nil
+	}
+	if err != nil {
+		return false, err
+	}
+	values, err := s.deps.Settings.ForTenant(ctx, tenantID)
+	return values.SelfRegistration, err
+}
+
+// Register makes an account that gets in once its address is verified.
+func (s *Service) Register(ctx context.Context, address Address, password string) (account.Account, error) {
+	if err := s.admit(&address); err != nil {
+		return account.Account{}, err
+	}
+	open, err := s.IsOpen(ctx, address.TenantID)
+	switch {
+	case err != nil:
+		return account.Account{}, err
+	case !open:
+		return account.Account{}, fault.New(fault.Forbidden, "self-registration is closed in this tenant; "+
+			"an admin opens it with the setting SELF_REGISTRATION, for the tenant or for all").Coded("registration-closed")
+	case password == "":
+		return account.Account{}, fault.Field("password", "is required")
+	}
+	draft := account.Draft{Email: address.Email, Password: password}
+	return s.deps.Accounts.Enlist(ctx, authz.Anonymous(address.Client), address.TenantID, draft, func(ctx context.Context, a account.Account) error {
+		if err := s.deps.MailLimit.Take(ctx, address.Client.IP, a.Email); err != nil {
+			return err
+		}
+		return s.sendVerification(ctx, a)
+	})
+}
+
+// Resend mails a new verification link, if the address awaits one.
+func (s *Service) Resend(ctx context.Context, address Address) error {
+	return s.ifKnown(ctx, address, func(ctx context.Context, a account.Account) error {
+		if a.Verified {
+			return nil
+		}
+		return s.sendVerification(ctx, a)
+	})
+}
+
+func (s *Service) sendVerification(ctx context.Context, a account.Account) error {
+	data := map[string]string{}
+	if a.PasswordHash != "" {
+		data["PasswordChosen"] = "true"
+	}
+	return s.send(ctx, Verification, a, notice.To(a, "", data), nil)
+}
+
+// Verify proves the address that a link went to: the account's own, or the one that it asked to
+// move to. It never enables an account.
+func (s *Service) Verify(ctx context.Context, link Link) error {
+	before, err := s.Peek(ctx, Verification, link)
+	if err != nil {
+		return err
+	}
+	action, moves := "account.verified", text.Fold(before.Email) != text.Fold(link.Email)
+	if moves {
+		action = "account.email_changed"
+	}
+	return s.deps.Tx.InTx(ctx, func(ctx context.Context) error {
+		var keep string
+		after, err := s.redeem(ctx, Verification, link, action, func(a *account.Account, t ticket.Ticket) {
+			a.Verified, a.Email, keep = true, t.Data[sentTo], t.Data[ownSession]
+		})
+		if err != nil || !moves {
+			return err
+		}
+		if err := s.deps.Belongings.Revoke(ctx, after.TenantID, after.ID, keep); err != nil {
+			return err
+		}
+		return s.deps.Notices.EmailChanged(ctx, after, before.Email)
+	})
+}
+
+// Disown lets the owner of an address say that a registration was not theirs. Its password dies.
+func (s *Service) Disown(ctx context.Context, link Link) error {
+	if _, err := s.Peek(ctx, Verification, link); err != nil {
+		return err
+	}
+	return s.deps.Tx.InTx(ctx, func(ctx context.Context) error {
+		_, err := s.redeem(ctx, Verification, link, "account.disowned", func(a *account.Account, _ ticket.Ticket) {
+			if !a.Verified {
+				a.PasswordHash = ""
+			}
+		})
+		return err
+	})
+}
+
+// ChangeEmail mails a link to the actor's new address, which takes effect when that is verified.
+func (s *Service) ChangeEmail(ctx context.Context, actor authz.Actor, email, currentPassword string) error {
+	if err := fault.First(actor.Require(actor.TenantID, authz.None), text.Email("email", &email)); err != nil {
+		return err
+	}
+	if err := s.deps.Confirmer.Confirm(ctx, actor, currentPassword); err != nil {
+		return err
+	}
+	// Counted first and apart, so that asking is no free way to learn which addresses have accounts.
+	if err := s.deps.MailLimit.Take(ctx, actor.IP, email); err != nil {
+		return err
+	}
+	return s.deps.Tx.InTx(ctx, func(ctx context.Context) error {
+		_, err := s.deps.Directory.ReadByEmail(ctx, actor.TenantID, email)
+		if err == nil {
+			return fault.New(fault.Conflict, "an account with this email already exists").On("email")
+		}
+		if !fault.Is(err, fault.NotFound) {
+			return err
+		}
+		a, err := s.deps.Directory.Read(ctx, actor.TenantID, actor.AccountID)
+		if err != nil {
+			return err
+		}
+		message := notice.To(a, "", nil)
+		message.To = email
+		return s.send(ctx, Verification, a, message, map[string]string{ownSession: actor.SessionID})
+	})
+}

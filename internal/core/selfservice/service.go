@@ -1,0 +1,199 @@
+// Package selfservice is what people do for themselves by way of their mailbox: register, prove an
+// address, accept an invitation, and get back in.
+package selfservice
+
+import (
+	"cmp"
+	"context"
+	"maps"
+	"net/url"
+	"strings"
+	"time"
+
+	"github.com/gatehouse-id/gatehouse/internal/core/account"
+	"github.com/gatehouse-id/gatehouse/internal/core/authz"
+	"github.com/gatehouse-id/gatehouse/internal/core/limit"
+	"github.com/gatehouse-id/gatehouse/internal/core/mail"
+	"github.com/gatehouse-id/gatehouse/internal/core/notice"
+	"github.com/gatehouse-id/gatehouse/internal/core/rbac"
+	"github.com/gatehouse-id/gatehouse/internal/core/settings"
+	"github.com/gatehouse-id/gatehouse/internal/core/tenant"
+	"github.com/gatehouse-id/gatehouse/internal/core/ticket"
+	"github.com/gatehouse-id/gatehouse/internal/kit/fault"
+	"github.com/gatehouse-id/gatehouse/internal/kit/password"
+	"github.com/gatehouse-id/gatehouse/internal/kit/secret"
+	"github.com/gatehouse-id/gatehouse/internal/kit/text"
+	"github.com/gatehouse-id/gatehouse/internal/kit/throttle"
+	"github.com/gatehouse-id/gatehouse/internal/kit/txn"
+)
+
+// Deps is what a Service uses.
+type Deps struct {
+	Directory  account.Repository
+	Tenants    tenant.Repository
+	Belongings account.Belongings
+	Accounts   *account.Service
+	RBAC       *rbac.Service
+	Tickets    *ticket.Service
+	Mail       *mail.Service
+	Notices    *notice.Service
+	Settings   *settings.Service
+	Lockouts   *limit.Lockouts
+	MailLimit  *limit.Mail
+	Throttle   *throttle.Throttle
+	Confirmer  authz.Confirmer
+	Passwords  password.Policy
+	Tx         txn.Runner
+	PublicURL  string
+}
+
+// Service runs the mailed flows.
+type Service struct{ deps Deps }
+
+// NewService returns a Service.
+func NewService(deps Deps) *Service { return &Service{deps: deps} }
+
+// Address is a mailbox in a tenant, as a client that has proved nothing names it.
+type Address struct {
+	TenantID, Email string
+	Client          authz.Client
+}
+
+// Link is what a mailed link brings back.
+type Link struct {
+	Address
+	Token string
+}
+
+// Flow is one kind of mailed link.
+type Flow struct {
+	purpose  ticket.Purpose
+	mailType string
+	// Page is Gatehouse's own page for the link, and Parameter carries the secret to it.
+	Page, Parameter string
+	lifetime        time.Duration
+	// elsewhere gives the address of the tenant's own page, if it has one.
+	elsewhere func(settings.Values) string
+}
+
+// The flows.
+var (
+	Verification = Flow{"verify", "verification", "/public/verify", "vt", 24 * time.Hour, func(v settings.Values) string { return v.VerificationURL }}
+	Reset        = Flow{"reset", "forgot", "/public/reset", "ft", time.Hour, func(v settings.Values) string { return v.ForgotPasswordURL }}
+	Invitation   = Flow{"invite", "invitation", "/public/invitation", "it", 7 * 24 * time.Hour, func(settings.Values) string { return "" }}
+)
+
+// NotMePage is where the owner of an address disowns a registration.
+const NotMePage = "/public/not-me"
+
+// What a ticket remembers.
+const (
+	sentTo     = "to"
+	boundTo    = "state"
+	ownSession = "session"
+)
+
+// binding changes with an account's address and password, and so voids the links sent before.
+func binding(a account.Account) string {
+	return secret.Digest(text.Fold(a.Email) + "\n" + a.PasswordHash)
+}
+
+func (s *Service) admit(address *Address) error {
+	return fault.First(s.deps.Throttle.Take(address.Client.IP), text.Required("tenantId", &address.TenantID, text.MaxName), text.Email("email", &address.Email))
+}
+
+// ifKnown runs send for an account that may get in. Whether there is one shows in neither the
+// answer nor the limits, and both cases cost one transaction.
+func (s *Service) ifKnown(ctx context.Context, address Address, send func(context.Context, account.Account) error) error {
+	if err := s.admit(&address); err != nil {
+		return err
+	}
+	return s.deps.Tx.InTx(ctx, func(ctx context.Context) error {
+		if err := s.deps.MailLimit.Take(ctx, address.Client.IP, address.Email); err != nil {
+			return err
+		}
+		a, err := s.deps.Directory.ReadByEmail(ctx, address.TenantID, address.Email)
+		if fault.Is(err, fault.NotFound) || (err == nil && a.Status() != account.Active && a.Status() != account.Unverified) {
+			return nil
+		}
+		if err != nil {
+			return err
+		}
+		return send(ctx, a)
+	})
+}
+
+// send mails a link, in place of any earlier one of its flow. The message says where to, and may
+// bring variables; remember goes into the ticket.
+func (s *Service) send(ctx context.Context, flow Flow, a account.Account, message mail.Message, remember map[string]string) error {
+	data := map[string]string{sentTo: message.To, boundTo: binding(a)}
+	maps.Copy(data, remember)
+	token, err := s.deps.Tickets.Replace(ctx, ticket.Ticket{Purpose: flow.purpose, TenantID: a.TenantID, AccountID: a.ID, Data: data}, flow.lifetime)
+	if err != nil {
+		return err
+	}
+	page, err := s.page(ctx, a.TenantID, flow)
+	if err != nil {
+		return err
+	}
+	link := flow.link(page, a.TenantID, message.To, token)
+	variables := map[string]string{"URL": page, "Token": token, "Link": link}
+	if maps.Copy(variables, message.Data); variables["PasswordChosen"] != "" {
+		variables["RejectLink"] = flow.link(s.deps.PublicURL+NotMePage, a.TenantID, message.To, token)
+	}
+	message.Type, message.Data, message.Lifetime = flow.mailType, variables, flow.lifetime
+	return s.deps.Mail.Queue(ctx, message)
+}
+
+// page is where a tenant's links of that flow lead. The system tenant's never leave Gatehouse.
+func (s *Service) page(ctx context.Context, tenantID string, flow Flow) (string, error) {
+	own := s.deps.PublicURL + flow.Page
+	if tenantID == authz.SystemTenant {
+		return own, nil
+	}
+	values, err := s.deps.Settings.ForTenant(ctx, tenantID)
+	return cmp.Or(flow.elsewhere(values), own), err
+}
+
+func (f Flow) link(page, tenantID, email, token string) string {
+	joint := "?"
+	if strings.Contains(page, "?") {
+		joint = "&"
+	}
+	return page + joint + "tenant=" + url.QueryEscape(tenantID) + "&email=" + url.QueryEscape(email) + "&" + f.Parameter + "=" + token
+}
+
+// Peek returns the account of a link that still counts, and spends nothing.
+func (s *Service) Peek(ctx context.Context, flow Flow, link Link) (account.Account, error) {
+	if err := fault.First(s.admit(&link.Address), text.Required("token", &link.Token, text.MaxName)); err != nil {
+		return account.Account{}, err
+	}
+	t, err := s.deps.Tickets.Peek(ctx, flow.purpose, link.Token)
+	if err != nil {
+		return account.Account{}, err
+	}
+	a, err := s.deps.Directory.Read(ctx, t.TenantID, t.AccountID)
+	if fault.Is(err, fault.NotFound) || (err == nil && (!link.fits(t, a) || a.Reachable() != nil)) {
+		return account.Account{}, ticket.Refusal()
+	}
+	return a, err
+}
+
+func (l Link) fits(t ticket.Ticket, a account.Account) bool {
+	return t.TenantID == strings.TrimSpace(l.TenantID) && text.Fold(t.Data[sentTo]) == text.Fold(l.Email) && t.Data[boundTo] == binding(a)
+}
+
+// redeem spends a link that Peek has passed, and changes its account. Call it in a transaction.
+func (s *Service) redeem(ctx context.Context, flow Flow, link Link, action string, change func(*account.Account, ticket.Ticket)) (account.Account, error) {
+	t, err := s.deps.Tickets.Spend(ctx, flow.purpose, strings.TrimSpace(link.Token))
+	if err != nil {
+		return account.Account{}, err
+	}
+	return s.deps.Accounts.AsOwner(ctx, link.Client, t.TenantID, t.AccountID, action, func(a *account.Account) error {
+		if !link.fits(t, *a) {
+			return ticket.Refusal()
+		}
+		change(a, t)
+		return nil
+	})
+}

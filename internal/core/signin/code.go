@@ -1,0 +1,47 @@
+package signin
+
+import (
+	"context"
+	"errors"
+
+	"github.com/gatehouse-id/gatehouse/internal/core/session"
+	"github.com/gatehouse-id/gatehouse/internal/core/ticket"
+	"github.com/gatehouse-id/gatehouse/internal/kit/fault"
+	"github.com/gatehouse-id/gatehouse/internal/kit/text"
+)
+
+func wrongCode() error {
+	return fault.New(fault.Unauthenticated, "this code is wrong, has expired, or was used").Coded("wrong-credentials")
+}
+
+// WithCode signs in by a mailed logon code, which also proves the address.
+func (s *Service) WithCode(ctx context.Context, attempt Attempt, email, code string) (session.Live, error) {
+	if err := fault.First(s.begin(&attempt), text.Email("email", &email), text.Required("code", &code, text.MaxName)); err != nil {
+		return session.Live{}, err
+	}
+	who, err := s.find(ctx, attempt.TenantID, email)
+	if err != nil {
+		return session.Live{}, err
+	}
+	if err := s.deps.Lockouts.Check(ctx, who.tenantID, who.subject); err != nil {
+		return session.Live{}, err
+	}
+	right, err := s.deps.Tickets.HasCode(ctx, ticket.Logon, who.subject, code)
+	if err != nil {
+		return session.Live{}, err
+	}
+	if !right {
+		return session.Live{}, s.fail(context.WithoutCancel(ctx), who, attempt.Client, "wrong code", wrongCode())
+	}
+	live, err := s.complete(ctx, attempt, proof{account: who.account, method: "code", byMail: true, spend: func(ctx context.Context) error {
+		spent, err := s.deps.Tickets.SpendCode(ctx, ticket.Logon, who.subject, code)
+		if err == nil && !spent {
+			return wrongCode()
+		}
+		return err
+	}})
+	if errors.Is(err, errPasswordChanged) {
+		err = wrongCode()
+	}
+	return live, err
+}
