@@ -5,6 +5,7 @@ import (
 	"github.com/gatehouse-id/gatehouse/internal/core/authz"
 	"github.com/gatehouse-id/gatehouse/internal/kit/fault"
 	"github.com/gatehouse-id/gatehouse/internal/kit/paging"
+	"github.com/gatehouse-id/gatehouse/internal/kit/text"
 	"github.com/gatehouse-id/gatehouse/internal/web/own"
 	"github.com/gatehouse-id/gatehouse/internal/web/ui"
 )
@@ -43,7 +44,12 @@ func (c *console) keyRoutes(routes *ui.Routes) {
 }
 
 // ofAccount keeps a list to the account that its address names.
-func ofAccount(*ui.Request) ([]ui.Field, error) { return []ui.Field{ui.Hidden("account", "")}, nil }
+func ofAccount(*ui.Request) ([]ui.Field, error) {
+	return []ui.Field{narrowed("account", "Only one user's")}, nil
+}
+
+// narrowed is a filter that a link sets. It shows only then, as a choice that can be undone.
+func narrowed(name, label string) ui.Field { return ui.Field{Name: name, Label: label, Type: "hidden"} }
 
 func (c *console) keyTable() table[apikey.Key] {
 	return table[apikey.Key]{
@@ -75,7 +81,7 @@ func keyFields(r *ui.Request, k *apikey.Key) ([]ui.Field, error) {
 		return append(own.KeyFields(*k), own.Confirmation(r, k.AccountID)...), nil
 	}
 	fields := append([]ui.Field{accountField(r)}, own.KeyFields(apikey.Key{})...)
-	if r.Value("user") == r.Actor.Email {
+	if r.TenantID == r.Actor.TenantID && text.Fold(r.Value("user")) == text.Fold(r.Actor.Email) {
 		fields = append(fields, own.Confirmation(r, r.Actor.AccountID)...)
 	}
 	return fields, nil

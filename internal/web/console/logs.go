@@ -20,7 +20,10 @@ import (
 	"github.com/gatehouse-id/gatehouse/internal/web/ui"
 )
 
-const logsPath = "/gui/logs"
+const (
+	logsPath    = "/gui/logs"
+	searchDepth = 20_000
+)
 
 func (c *console) logRoutes(routes *ui.Routes) {
 	resource[activity.Entry]{
@@ -35,10 +38,14 @@ func (c *console) logRoutes(routes *ui.Routes) {
 
 func (c *console) logTable() table[activity.Entry] {
 	return table[activity.Entry]{
-		columns: []string{"Action", "Target", "By", "When"}, search: "Search by action, e-mail or name", empty: "Nothing has happened yet.",
+		columns: []string{"Action", "Target", "By", "When"}, search: "Search the latest 20,000 by action, e-mail or name", empty: "Nothing has happened yet.",
 		filters: c.logFilters, list: c.listLogs,
-		row: func(_ *ui.Request, e activity.Entry) (ui.Row, error) {
+		row: func(r *ui.Request, e activity.Entry) (ui.Row, error) {
 			action := ui.Cell{Text: actionLabel(e.Action), Open: ui.Address(ui.Path(logsPath, e.ID), "tenant", e.TenantID)}
+			if r.Frame.Scope == allTenants {
+				t, _ := c.Tenants.Get(r.Ctx, r.Actor, e.TenantID) // the row is of use without the name
+				action.Sub = t.Name
+			}
 			return ui.Row{Cells: []ui.Cell{action, targetCell(e), {Text: actorName(e.Actor), Sub: e.IP}, {Time: &e.Time}}}, nil
 		},
 	}
@@ -76,7 +83,8 @@ func (c *console) logFilters(r *ui.Request) ([]ui.Field, error) {
 		choice.Options = append(choice.Options, ui.Option{Value: action, Label: actionLabel(action)})
 	}
 	return []ui.Field{
-		choice, {Name: "from", Label: "From", Type: "date"}, {Name: "to", Label: "To", Type: "date"}, ui.Hidden("actor", ""), ui.Hidden("target", ""),
+		choice, {Name: "from", Label: "From", Type: "date"}, {Name: "to", Label: "To", Type: "date"},
+		narrowed("actor", "Only by one user"), narrowed("target", "Only about one user"),
 	}, err
 }
 
@@ -87,6 +95,9 @@ func (c *console) listLogs(r *ui.Request, page paging.Request) (paging.Page[acti
 		return paging.Page[activity.Entry]{}, err
 	}
 	filter := activity.Filter{ActorID: r.Value("actor"), TargetID: r.Value("target"), Action: r.Value("action"), Query: r.Value("q")}
+	if page.Count {
+		filter.Depth = searchDepth // typing must stay quick; the export looks through everything
+	}
 	if patch.Set(&filter.From, from); to != nil {
 		filter.To = to.Add(time.Second - time.Millisecond)
 	}

@@ -48,7 +48,9 @@ func (c *console) getRole(r *ui.Request) (rbac.Role, error) {
 func (c *console) roleRow(r *ui.Request, role rbac.Role) (ui.Row, error) {
 	const shown = 6
 	name, permissions := ui.Cell{Text: role.Name, Sub: role.Description}, ui.Names(role.Permissions[:min(shown, len(role.Permissions))])
-	if more := len(role.Permissions) - shown; more > 0 {
+	if !r.Can(authz.ManageRBAC) {
+		permissions = ui.Names(role.Permissions) // there is no dialog in which to see the rest
+	} else if more := len(role.Permissions) - shown; more > 0 {
 		permissions.Sub = "and " + ui.Number(more) + " more"
 	}
 	actions := []ui.Action{button(r, "Permissions", rolesPath, role.Name, "permissions"), button(r, "Edit", rolesPath, role.Name, "edit")}

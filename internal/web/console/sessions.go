@@ -39,7 +39,7 @@ func (c *console) getSession(r *ui.Request) (session.Session, error) {
 
 func (c *console) sessionTable() table[session.Session] {
 	return table[session.Session]{
-		columns: []string{"User", "Application", "From", "Last seen"}, search: "Search by e-mail, application, address or browser",
+		columns: []string{"User", "Application", "From", "Last seen"}, search: "Search by application, IP, browser, or a full e-mail address",
 		empty: "Nobody is signed in. A session appears here with each sign-in.", filters: ofAccount, list: c.listSessions,
 		row: func(r *ui.Request, s session.Session) (ui.Row, error) {
 			owner, err := c.ownerCell(r, s.AccountID)

@@ -64,6 +64,7 @@ func settingRow(r *ui.Request, s settings.Setting) (ui.Row, error) {
 		source.Badges[0].Tone, row.Actions = "info", append(row.Actions, button(r, "Reset", settingsPath, s.Name, "delete"))
 	case s.Source == settings.FromEnvironment && scope(r) == "":
 		source, row.Actions = ui.Status("Environment, locked", "warning"), nil
+		source.Sub = s.Name
 	}
 	row.Cells = []ui.Cell{{Text: s.Title, Sub: s.Description}, value, source}
 	return row, nil

@@ -58,6 +58,9 @@ func (t table[T]) load(r *ui.Request, path string) (list ui.List, err error) {
 	for i := range list.Filters {
 		filter := &list.Filters[i]
 		filter.Value = r.Value(filter.Name)
+		if filter.Type == "hidden" && filter.Value != "" {
+			filter.Type, filter.Options = "select", []ui.Option{{Label: "Everyone's"}, {Value: filter.Value, Label: filter.Label}}
+		}
 		pairs, filtered = append(pairs, filter.Name, filter.Value), filtered || filter.Value != ""
 	}
 	at := func(number int, cursor string) string {

@@ -99,6 +99,10 @@ func (c *console) runBulk(r *ui.Request) (ui.Outcome, error) {
 	}
 	var refusals []error
 	for _, id := range r.Values("id") {
+		if action.warning != "" && r.Actor.Is(r.TenantID, id) {
+			refusals = append(refusals, fault.New(fault.Conflict, "your own account is left out; its page can do that"))
+			continue
+		}
 		err := action.do(c.Accounts, r.Ctx, r.Actor, r.TenantID, id)
 		if fault.Is(err, fault.Internal) || fault.Is(err, fault.Unavailable) {
 			return ui.Outcome{}, err
