@@ -25,7 +25,7 @@ const (
 
 // routes is every operation of the JSON APIs, with the least power that it takes.
 func (s *server) routes() []group {
-	return []group{
+	return append([]group{
 		{tag: "Sign-in", prefix: "/api/authenticate", open: true, routes: []route{
 			{"POST", "authenticate", "Sign in with a password", anyone, answers(ok, s.signIn)},
 			{"POST /ack", "acknowledge", "Check that two tokens belong to one live session", anyone, accepts(created, s.acknowledge)},
@@ -114,5 +114,5 @@ func (s *server) routes() []group {
 			{"GET /ready", "ready", "Tell that the stores answer too", anyone, replies(s.ready)},
 			{"GET /.well-known/jwks.json", "jwks", "List the public keys that verify tokens", anyone, replies(s.publicKeys)},
 		}},
-	}
+	}, s.mailRoutes()...)
 }

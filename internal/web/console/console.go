@@ -39,6 +39,7 @@ func (c *console) guarded() (routes ui.Routes) {
 	for _, add := range []func(*ui.Routes){
 		c.tenantRoutes, c.userRoutes, c.roleRoutes, c.permissionRoutes, c.grantRoutes, c.keyRoutes,
 		c.sessionRoutes, c.logRoutes, c.settingRoutes, c.own.Routes,
+		c.mailServerRoutes, c.outboxRoutes, c.mailTemplateRoutes, c.mailTypeRoutes,
 	} {
 		add(&routes)
 	}

@@ -33,7 +33,7 @@ func (c *console) dashboard(r *ui.Request) error {
 		power authz.Power
 		add   func(*ui.Request, string, *dashboardView) error
 	}{
-		{authz.ReadRBAC, c.addStructure}, {authz.ReadAccounts, c.addOverview}, {authz.TenantAdmin, c.addRecent},
+		{authz.ReadRBAC, c.addStructure}, {authz.TenantAdmin, c.addMail}, {authz.ReadAccounts, c.addOverview}, {authz.TenantAdmin, c.addRecent},
 	} {
 		if r.Can(part.power) {
 			if err := part.add(r, tenantID, &view); err != nil {

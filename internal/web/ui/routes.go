@@ -2,6 +2,7 @@ package ui
 
 import (
 	"net/http"
+	"slices"
 
 	"github.com/gatehouse-id/gatehouse/internal/core/authz"
 )
@@ -19,6 +20,12 @@ type Routes []Route
 // Add adds one route.
 func (routes *Routes) Add(pattern string, power authz.Power, handler Handler) {
 	*routes = append(*routes, Route{pattern, power, handler})
+}
+
+// Replace gives a route that has been added another handler.
+func (routes *Routes) Replace(pattern string, handler Handler) {
+	i := slices.IndexFunc(*routes, func(route Route) bool { return route.Pattern == pattern })
+	(*routes)[i].Handler = handler
 }
 
 // Dialog adds a form that is fetched from, and posted to, one path.

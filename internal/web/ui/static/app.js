@@ -92,6 +92,32 @@
     if (label) label.textContent = `${boxes.filter((box) => box.checked).length} selected`;
   });
 
+  // The preview is a form's reply in a frame. Each gets a new frame, which keeps it out of the
+  // history, and lies over the last one until that is removed, which avoids a flicker.
+  let previews = 0;
+  let previewTimer;
+  const preview = () => {
+    const holder = dialog.querySelector("[data-preview]");
+    if (!holder) return;
+    const make = (tag, properties) => Object.assign(document.createElement(tag), properties);
+    const frame = make("iframe", { name: `preview-${++previews}`, title: "Preview of the mail" });
+    frame.setAttribute("sandbox", "");
+    holder.append(frame);
+    frame.addEventListener("load", () => {
+      while (frame.previousElementSibling) frame.previousElementSibling.remove();
+    });
+    const form = make("form", { method: "post", action: holder.dataset.preview, target: frame.name, hidden: true });
+    for (const [name, value] of [...new FormData(holder.closest("form")), ["_csrf", csrf]]) form.append(make("input", { type: "hidden", name, value }));
+    dialog.querySelector(":scope > form[target]")?.remove();
+    dialog.append(form);
+    form.submit();
+  };
+  on("htmx:afterSwap", ({ detail }) => detail.target === dialog && preview());
+  dialog.addEventListener("input", () => {
+    clearTimeout(previewTimer);
+    previewTimer = setTimeout(preview, 300);
+  });
+
   const card = document.querySelector(".card-form");
   if (card) focusForm(card);
 })();
