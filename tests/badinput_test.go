@@ -75,6 +75,9 @@ func TestNULOrEndlessTextInAnyFieldIsRefused(t *testing.T) {
 					if field == "password" && len(value) < 12 {
 						continue // a password may hold any character, so this one is merely wrong
 					}
+					if field == "template" {
+						value = strings.Repeat(value, 10) // it may be longer than other text
+					}
 					reply := tn.Do(r.method, sc.fill(r.path), with(sc.body(r), field, value))
 					// Taking away what nobody holds is no error.
 					if r.method == "DELETE" && (field == "role" || field == "permission") && reply.Status == 204 {

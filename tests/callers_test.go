@@ -63,8 +63,10 @@ func TestEveryRouteRefusesCallersWithTooLittlePower(t *testing.T) {
 }
 
 func TestEveryRouteServesCallersWithEnoughPower(t *testing.T) {
-	harness.EachServer(t, func(t *testing.T, s *Server) {
+	harness.EachStore(t, func(t *testing.T, store *Store) {
+		s := store.Start(t, harness.Proxied)
 		tn := s.NewTenant()
+		newScene(s, tn).fill("{mailServer} {sharedServer}") // so that those added later stay idle
 		all := callers(s, tn)
 		for _, r := range routes {
 			sc := newScene(s, tn)

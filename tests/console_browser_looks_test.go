@@ -34,7 +34,7 @@ func TestBrowserFindsEveryPageAndDialogAccessible(t *testing.T) {
 	user.SignIn()
 
 	var pages []string
-	openAsAdmin(p, consolePage(tn, "")).Eval(`[...document.querySelectorAll("#menu nav a")].map((a) => a.href)`, &pages)
+	openAsAdmin(p, consolePage(tn, "")).Allow(scriptInSandbox).Eval(`[...document.querySelectorAll("#menu nav a")].map((a) => a.href)`, &pages)
 	require.Greater(t, len(pages), 10)
 	seen := map[string]bool{}
 	for _, page := range append(pages, consolePage(tn, "users/"+user.ID)) {

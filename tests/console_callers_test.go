@@ -95,6 +95,7 @@ func TestEveryConsoleRouteServesCallersWithEnoughPower(t *testing.T) {
 		second := s.Tenant(system).NewAccount("bulwark_admin")
 		root := newConsoleCaller("a system admin", second, accountsRead, accountsManage, rbacRead, rbacManage, tenantAdmin, systemAdmin)
 		all, unchanged := append(consoleAdmins(tn), root), newScene(s, tn)
+		unchanged.fill("{mailServer}") // so that those added later stay idle
 		for _, r := range consoleRoutes {
 			for _, c := range all {
 				if !c.may(r) {

@@ -60,6 +60,24 @@ var consoleRoutes = func() (all []consoleRoute) {
 	lists("/gui/settings")
 	lists("/gui/logs", "/export", "/{entry}")
 
+	const servers, templates, types = "/gui/email-servers", "/gui/email-templates", "/gui/email-types"
+	lists(servers, "/new", "/{mailServer}/edit", "/outbox", "/outbox/list")
+	changes("POST "+servers, "emailServerCreated", Form{"host": "127.0.0.1", "port": "{relayPort}", "tls": "none", "fromAddress": harness.Sender})
+	changes("PUT "+servers+"/{mailServer}", "emailServerUpdated", named)
+	dialog(servers+"/test", "emailServerTested", Form{"to": "{new}@example.com"})
+	dialog(servers+"/{mailServer}/test", "emailServerTested", Form{"to": "{new}@example.com"})
+	deletes(servers+"/{mailServer}", "", "emailServerDeleted")
+	answers(409, "POST "+servers+"/outbox/{sentMail}/retry", "", nil)
+	lists(templates, "/{mailType}/edit")
+	content := Form{"subject": "s", "template": "t"}
+	changes("PUT "+templates+"/{mailType}", "emailTemplateUpdated", content)
+	changes("POST "+templates+"/{mailType}/preview", "", content)
+	deletes(templates+"/{mailType}", "", "emailTemplateDeleted")
+	lists(types, "/new", "/{mailType}/edit")
+	changes("POST "+types, "emailTypeCreated", Form{"name": "{newType}"})
+	changes("PUT "+types+"/{mailType}", "emailTypeUpdated", named)
+	deletes(types+"/{mailType}", "", "emailTypeDeleted")
+
 	needing(accountsRead)
 	lists("/gui/users", "/search", "/{account}")
 	lists("/gui/api-keys")
@@ -69,6 +87,7 @@ var consoleRoutes = func() (all []consoleRoute) {
 	const user = "/gui/users/{account}"
 	shows("/gui/users", "/new", "/{account}/edit", "/{account}/providers/{provider}/unlink")
 	changes("POST /gui/users", "userCreated", Form{"email": "{new}@example.com"})
+	dialog("/gui/users/invite", "userInvited", Form{"email": "{new}@example.com"})
 	changes("PUT "+user, "userUpdated", named)
 	deletes(user, "", "userDeleted")
 	dialog(user+"/email", "userUpdated", Form{"email": "{new}@example.org"})

@@ -4,6 +4,7 @@ import (
 	"maps"
 	"path"
 	"regexp"
+	"slices"
 
 	"github.com/gatehouse-id/gatehouse/tests/harness"
 )
@@ -37,11 +38,18 @@ const (
 	inAccount = inTenant + "/accounts/{account}"
 )
 
-var ofAccount = J{"accountId": "{account}"}
+var (
+	ofAccount = J{"accountId": "{account}"}
+	mailbox   = J{"tenantId": "{tenant}", "email": "{email}"}
+	signedIn  = J{"tenantId": "{tenant}", "accessToken": "{access}"}
+	resetting = J{"tenantId": "{tenant}", "email": "{email}", "token": "{resetToken}", "password": newPassword}
+)
 
 // routes lists every operation of the JSON APIs. A new one needs a row, which puts it through the
 // tests of callers and of bad input.
-var routes = []route{
+var routes = slices.Concat(accountRoutes, mailRoutes)
+
+var accountRoutes = []route{
 	{nothing, 200, "GET", "/health", nil},
 	{nothing, 200, "GET", "/ready", nil},
 	{nothing, 200, "GET", "/.well-known/jwks.json", nil},
@@ -50,6 +58,21 @@ var routes = []route{
 	{nothing, 200, "POST", "/api/authenticate/renew", J{"tenantId": "{tenant}", "refreshToken": "{refresh}"}},
 	{nothing, 200, "DELETE", "/api/authenticate/revoke", J{"tenantId": "{tenant}", "accessToken": "{access}"}},
 	{nothing, 200, "POST", "/api/authenticate/token/validate", J{"tenantId": "{tenant}", "token": "{access}"}},
+	{nothing, 200, "POST", "/api/authenticate/logon/request", mailbox},
+	{nothing, 200, "POST", "/api/authenticate/code", J{"tenantId": "{tenant}", "email": "{email}", "code": "{code}", "clientId": "c"}},
+
+	{nothing, 201, "POST", "/api/accounts", J{"tenantId": "{openTenant}", "email": "{new}@example.com", "password": newPassword}},
+	{nothing, 204, "POST", "/api/accounts/verify", J{"tenantId": "{openTenant}", "email": "{newcomer}", "token": "{verifyToken}"}},
+	{nothing, 204, "POST", "/api/accounts/resend", mailbox},
+	{nothing, 204, "POST", "/api/accounts/forgot", mailbox},
+	{nothing, 204, "POST", "/api/accounts/reset", resetting},
+	{nothing, 204, "PUT", "/api/accounts/reset", resetting},
+	{nothing, 204, "PUT", "/api/accounts/password", with(with(signedIn, "email", "{email}"), "newPassword", newPassword)},
+	{nothing, 204, "PUT", "/api/accounts/email", with(signedIn, "email", "{new}@example.com")},
+	{nothing, 204, "PUT", "/api/accounts/delete", with(signedIn, "email", "{email}")},
+	{nothing, 201, "POST", "/api/apikeys", with(with(signedIn, "name", "{new}"), "expires", "2999-01-01T00:00:00Z")},
+	{nothing, 200, "POST", "/api/apikeys/list", signedIn},
+	{nothing, 204, "DELETE", "/api/apikeys/{new}", signedIn},
 
 	{systemAdmin, 201, "POST", tenants, J{"name": "{new}", "description": "d", "domain": "{new}.example.com"}},
 	{systemAdmin, 200, "GET", tenants, nil},
@@ -65,7 +88,12 @@ var routes = []route{
 
 	{membership, 200, "GET", inTenant + "/me", nil},
 	{tenantAdmin, 200, "GET", inTenant + "/activity", nil},
+	{tenantAdmin, 200, "GET", inTenant + "/settings", nil},
+	{tenantAdmin, 200, "GET", inTenant + "/settings/{tenantSetting}", nil},
+	{tenantAdmin, 204, "PUT", inTenant + "/settings/{tenantSetting}", J{"value": "true"}},
+	{tenantAdmin, 204, "DELETE", inTenant + "/settings/{tenantSetting}", nil},
 
+	{accountsManage, 201, "POST", inTenant + "/invitations", J{"email": "{new}@example.com", "name": "n"}},
 	{accountsManage, 201, "POST", inTenant + "/accounts", J{"email": "{new}@example.com", "name": "n", "username": "{new}"}},
 	{accountsRead, 200, "GET", inTenant + "/accounts", nil},
 	{accountsRead, 200, "GET", inAccount, nil},
@@ -179,6 +207,18 @@ func (sc scene) add(name string) {
 		sc.things[name] = tn.Get(sc.fill("activity?target={account}")).Pluck("id")[0]
 	case "{setting}":
 		sc.things[name] = "ACTIVITY_RETENTION_DAYS"
+	case "{tenantSetting}":
+		sc.things[name] = "SELF_REGISTRATION"
+	case "{openTenant}":
+		sc.things[name] = sc.server.NewTenant().Open().ID
+	case "{newcomer}":
+		sc.things[name] = fresh + "@example.com"
+	case "{verifyToken}":
+		sc.things[name] = sc.server.Tenant(sc.fill("{openTenant}")).Person(sc.fill("{newcomer}")).Register().Body().Str("token")
+	case "{resetToken}":
+		sc.things[name] = tn.Person(sc.fill("{email}")).Forgot().Body().Str("token")
+	case "{code}":
+		sc.things[name] = tn.Person(sc.fill("{email}")).RequestCode()
 	case "{provider}":
 		sc.things[name] = "google"
 	case "{key}":
@@ -196,6 +236,6 @@ func (sc scene) add(name string) {
 			"{session}": tn.Get(account.Path + "/sessions").One().Str("id"),
 		})
 	default:
-		panic("no scene can make " + name)
+		sc.things[name] = sc.mailThing(name, fresh)
 	}
 }

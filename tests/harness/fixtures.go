@@ -19,6 +19,8 @@ const (
 
 	// Tenants is the path of the list of tenants.
 	Tenants = "/api/v1/admin/tenants"
+	// SharedMailServers is the path of the mail servers for all tenants.
+	SharedMailServers = "/api/v1/admin/email/servers"
 )
 
 var serial atomic.Int64

@@ -9,6 +9,7 @@ import (
 	"mime"
 	"mime/multipart"
 	"mime/quotedprintable"
+	"net/http"
 	"net/mail"
 	"net/textproto"
 	"net/url"
@@ -207,4 +208,16 @@ func (in *Inbox) Link(text string) Link {
 func (in *Inbox) Code() string {
 	in.t.Helper()
 	return in.Next("code").Code()
+}
+
+// SentMail causes a mail, and returns the id of one that has left the tenant's outbox.
+func (t Tenant) SentMail() string {
+	t.server.t.Helper()
+	t.Post("invitations", J{"email": t.Newcomer().Email}).Is(http.StatusCreated)
+	var ids []string
+	Eventually(t.server.t, "a mail to leave", func() bool {
+		ids = t.Get("email/outbox?status=sent").Pluck("id")
+		return len(ids) > 0
+	})
+	return ids[0]
 }

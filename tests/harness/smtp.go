@@ -10,6 +10,7 @@ import (
 	"io"
 	"maps"
 	"net"
+	"net/http"
 	"os"
 	"path/filepath"
 	"strconv"
@@ -188,3 +189,26 @@ type quiet struct{}
 func (quiet) Printf(string, ...any) {}
 
 func (quiet) Println(...any) {}
+
+// Body names the server to the admin API.
+func (m *SMTP) Body(from string) J {
+	port, err := strconv.Atoi(m.Port)
+	require.NoError(m.t, err)
+	body := J{"host": "127.0.0.1", "port": port, "tls": m.Security, "fromAddress": from}
+	if m.Security != "none" {
+		body["username"], body["password"] = SMTPUser, SMTPPassword
+	}
+	return body
+}
+
+// NewIdleMailServer adds a working server to a list, and returns its id. It is not in use, so mail
+// still lands in files; servers added after it are idle too.
+func (s *Server) NewIdleMailServer(list string) string {
+	s.t.Helper()
+	made := s.Admin().Post(list, NewSMTP(s.t, "none").Start().Body(Sender)).Is(http.StatusCreated)
+	s.Admin().Put(made.Location(), J{"active": false}).Is(http.StatusNoContent)
+	return made.Obj().Str("id")
+}
+
+// NewRelayPort starts a plain SMTP server, and returns its port.
+func (s *Server) NewRelayPort() string { return NewSMTP(s.t, "none").Start().Port }

@@ -78,7 +78,8 @@ func (store *Store) Shared(t testing.TB) *Server {
 	defer store.mu.Unlock()
 	if store.shared == nil {
 		store.shared = store.New(lasting{t}, Proxied).Launch("serve")
-		store.shared.Ready().Admin()
+		// The first server of a list starts in use, which no test may cause here.
+		store.shared.Ready().NewIdleMailServer(SharedMailServers)
 	}
 	require.NotEmpty(t, store.shared.adminToken, "the shared server did not start")
 	view := *store.shared
