@@ -80,12 +80,12 @@ type mailTest struct {
 	To string `json:"to"`
 }
 
-type mailTestView struct {
+type mailTestResult struct {
 	Accepted bool   `json:"accepted"`
 	Answer   string `json:"answer" doc:"The server's answer, or why there was none"`
 }
 
-func (s *server) testMailServer(c *call, in mailTest) (mailTestView, error) {
+func (s *server) testMailServer(c *call, in mailTest) (mailTestResult, error) {
 	result, err := s.Mail.TestServer(c.ctx, c.actor, c.tenantID, c.Param("id"), in.To)
-	return mailTestView(result), err
+	return mailTestResult(result), err
 }
