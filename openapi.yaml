@@ -155,6 +155,22 @@ components:
         - tenantId
         - accountId
       type: object
+    CodeSignIn:
+      properties:
+        clientId:
+          description: Names the program that signs in
+          type: string
+        code:
+          type: string
+        email:
+          type: string
+        tenantId:
+          description: Empty means the tenant named default
+          type: string
+      required:
+        - email
+        - code
+      type: object
     Confirmation:
       properties:
         currentPassword:
@@ -214,6 +230,20 @@ components:
           type: string
       required:
         - status
+      type: object
+    Invitation:
+      properties:
+        email:
+          type: string
+        name:
+          type: string
+        roles:
+          description: Needs rbac:manage
+          items:
+            type: string
+          type: array
+      required:
+        - email
       type: object
     Key:
       properties:
@@ -277,6 +307,194 @@ components:
           type: array
       required:
         - keys
+      type: object
+    MailPreview:
+      properties:
+        html:
+          type: string
+        subject:
+          type: string
+        text:
+          type: string
+      required:
+        - subject
+        - html
+        - text
+      type: object
+    MailServer:
+      properties:
+        active:
+          description: Marks the one server of its scope that is in use
+          type: boolean
+        created:
+          format: date-time
+          type: string
+        fromAddress:
+          type: string
+        fromName:
+          type: string
+        hasPassword:
+          type: boolean
+        host:
+          type: string
+        id:
+          type: string
+        modified:
+          format: date-time
+          type: string
+        name:
+          type: string
+        port:
+          format: int64
+          type: integer
+        tenantId:
+          description: Empty for a server of all tenants
+          type: string
+        tls:
+          enum:
+            - starttls
+            - tls
+            - none
+          type: string
+        username:
+          type: string
+      required:
+        - id
+        - tenantId
+        - name
+        - host
+        - port
+        - tls
+        - username
+        - hasPassword
+        - fromAddress
+        - fromName
+        - active
+        - created
+        - modified
+      type: object
+    MailServerChange:
+      properties:
+        active:
+          type: boolean
+        fromAddress:
+          type: string
+        fromName:
+          type: string
+        host:
+          type: string
+        name:
+          type: string
+        password:
+          type: string
+        port:
+          format: int64
+          type: integer
+        tls:
+          type: string
+        username:
+          type: string
+      type: object
+    MailTemplate:
+      properties:
+        customized:
+          description: False for the default
+          type: boolean
+        name:
+          description: The type's
+          type: string
+        subject:
+          type: string
+        template:
+          description: The body, a Go html/template
+          type: string
+        variables:
+          description: All that the template may use
+          items:
+            type: string
+          type: array
+      required:
+        - name
+        - subject
+        - template
+        - variables
+        - customized
+      type: object
+    MailTemplateChange:
+      properties:
+        subject:
+          type: string
+        template:
+          type: string
+      type: object
+    MailTest:
+      properties:
+        to:
+          type: string
+      required:
+        - to
+      type: object
+    MailTestResult:
+      properties:
+        accepted:
+          type: boolean
+        answer:
+          description: The server's answer, or why there was none
+          type: string
+      required:
+        - accepted
+        - answer
+      type: object
+    MailType:
+      properties:
+        builtIn:
+          type: boolean
+        description:
+          type: string
+        name:
+          type: string
+        variables:
+          description: Its own, beside those that every type has
+          items:
+            type: string
+          type: array
+      required:
+        - name
+        - description
+        - variables
+        - builtIn
+      type: object
+    MailTypeChange:
+      properties:
+        description:
+          type: string
+        variables:
+          items:
+            type: string
+          type: array
+      type: object
+    Mailbox:
+      properties:
+        email:
+          type: string
+        tenantId:
+          description: Empty means the tenant named default
+          type: string
+      required:
+        - email
+      type: object
+    MailedToken:
+      properties:
+        email:
+          type: string
+        tenantId:
+          description: Empty means the tenant named default
+          type: string
+        token:
+          type: string
+      required:
+        - token
+        - email
       type: object
     Me:
       properties:
@@ -375,6 +593,79 @@ components:
       required:
         - name
       type: object
+    NewMail:
+      properties:
+        data:
+          additionalProperties:
+            type: string
+          description: Values of the type's variables
+          type: object
+        name:
+          description: The recipient's
+          type: string
+        to:
+          type: string
+        type:
+          type: string
+      required:
+        - type
+        - to
+      type: object
+    NewMailServer:
+      properties:
+        active:
+          description: The first server of a scope is active in any case
+          type: boolean
+        fromAddress:
+          type: string
+        fromName:
+          type: string
+        host:
+          type: string
+        name:
+          description: The host by default
+          type: string
+        password:
+          type: string
+        port:
+          description: By default the usual one for the TLS mode
+          format: int64
+          type: integer
+        tls:
+          description: starttls (the default), tls or none
+          type: string
+        username:
+          type: string
+      required:
+        - host
+        - fromAddress
+      type: object
+    NewMailTemplate:
+      properties:
+        name:
+          description: The type's
+          type: string
+        subject:
+          type: string
+        template:
+          type: string
+      required:
+        - name
+        - template
+      type: object
+    NewMailType:
+      properties:
+        description:
+          type: string
+        name:
+          type: string
+        variables:
+          items:
+            type: string
+          type: array
+      required:
+        - name
+      type: object
     NewPermission:
       properties:
         action:
@@ -411,6 +702,103 @@ components:
         - name
         - description
       type: object
+    OutboxEntry:
+      properties:
+        answer:
+          description: What the server said to the last attempt, or why that failed
+          type: string
+        attempts:
+          format: int64
+          type: integer
+        created:
+          format: date-time
+          type: string
+        expires:
+          format: date-time
+          type: string
+        id:
+          type: string
+        nextAttempt:
+          format: date-time
+          type: string
+        status:
+          enum:
+            - queued
+            - sent
+            - failed
+            - expired
+          type: string
+        tenantId:
+          type: string
+        to:
+          type: string
+        type:
+          type: string
+      required:
+        - id
+        - tenantId
+        - type
+        - to
+        - status
+        - attempts
+        - answer
+        - created
+        - expires
+      type: object
+    OwnChange:
+      properties:
+        accessToken:
+          type: string
+        currentPassword:
+          description: For a change to one's own credentials, more than 15 minutes after signing in
+          type: string
+        email:
+          type: string
+        tenantId:
+          description: Empty means the tenant named default
+          type: string
+      required:
+        - email
+        - accessToken
+      type: object
+    OwnKey:
+      properties:
+        accessToken:
+          type: string
+        currentPassword:
+          description: For a change to one's own credentials, more than 15 minutes after signing in
+          type: string
+        expires:
+          format: date-time
+          type: string
+        name:
+          type: string
+        tenantId:
+          description: Empty means the tenant named default
+          type: string
+      required:
+        - accessToken
+        - name
+      type: object
+    OwnPassword:
+      properties:
+        accessToken:
+          type: string
+        currentPassword:
+          description: For a change to one's own credentials, more than 15 minutes after signing in
+          type: string
+        email:
+          type: string
+        newPassword:
+          type: string
+        tenantId:
+          description: Empty means the tenant named default
+          type: string
+      required:
+        - newPassword
+        - email
+        - accessToken
+      type: object
     Pair:
       properties:
         accessToken:
@@ -420,6 +808,22 @@ components:
       required:
         - accessToken
         - refreshToken
+      type: object
+    PasswordReset:
+      properties:
+        email:
+          type: string
+        password:
+          type: string
+        tenantId:
+          description: Empty means the tenant named default
+          type: string
+        token:
+          type: string
+      required:
+        - password
+        - token
+        - email
       type: object
     PasswordSignIn:
       properties:
@@ -516,6 +920,19 @@ components:
       required:
         - name
         - socialId
+      type: object
+    Registration:
+      properties:
+        email:
+          type: string
+        password:
+          type: string
+        tenantId:
+          description: Empty means the tenant named default
+          type: string
+      required:
+        - password
+        - email
       type: object
     Renewal:
       properties:
@@ -775,6 +1192,273 @@ paths:
       summary: List the public keys that verify tokens
       tags:
         - Server
+  /api/accounts:
+    post:
+      operationId: register
+      requestBody:
+        content:
+          application/json:
+            schema:
+              $ref: "#/components/schemas/Registration"
+        required: true
+      responses:
+        "201":
+          description: Created
+        default:
+          content:
+            application/problem+json:
+              schema:
+                $ref: "#/components/schemas/Problem"
+          description: A problem
+      summary: Register, where the tenant allows it
+      tags:
+        - Self-service
+  /api/accounts/delete:
+    put:
+      operationId: deleteOwnAccount
+      requestBody:
+        content:
+          application/json:
+            schema:
+              $ref: "#/components/schemas/OwnChange"
+        required: true
+      responses:
+        "204":
+          description: No Content
+        default:
+          content:
+            application/problem+json:
+              schema:
+                $ref: "#/components/schemas/Problem"
+          description: A problem
+      summary: Soft-delete one's account
+      tags:
+        - Self-service
+  /api/accounts/email:
+    put:
+      operationId: changeOwnEmail
+      requestBody:
+        content:
+          application/json:
+            schema:
+              $ref: "#/components/schemas/OwnChange"
+        required: true
+      responses:
+        "204":
+          description: No Content
+        default:
+          content:
+            application/problem+json:
+              schema:
+                $ref: "#/components/schemas/Problem"
+          description: A problem
+      summary: Move to a new address, once that is verified
+      tags:
+        - Self-service
+  /api/accounts/forgot:
+    post:
+      operationId: forgot
+      requestBody:
+        content:
+          application/json:
+            schema:
+              $ref: "#/components/schemas/Mailbox"
+        required: true
+      responses:
+        "204":
+          description: No Content
+        default:
+          content:
+            application/problem+json:
+              schema:
+                $ref: "#/components/schemas/Problem"
+          description: A problem
+      summary: Mail a link that resets the password
+      tags:
+        - Self-service
+  /api/accounts/password:
+    put:
+      operationId: changeOwnPassword
+      requestBody:
+        content:
+          application/json:
+            schema:
+              $ref: "#/components/schemas/OwnPassword"
+        required: true
+      responses:
+        "204":
+          description: No Content
+        default:
+          content:
+            application/problem+json:
+              schema:
+                $ref: "#/components/schemas/Problem"
+          description: A problem
+      summary: Change one's password, ending the other sessions
+      tags:
+        - Self-service
+  /api/accounts/resend:
+    post:
+      operationId: resend
+      requestBody:
+        content:
+          application/json:
+            schema:
+              $ref: "#/components/schemas/Mailbox"
+        required: true
+      responses:
+        "204":
+          description: No Content
+        default:
+          content:
+            application/problem+json:
+              schema:
+                $ref: "#/components/schemas/Problem"
+          description: A problem
+      summary: Mail the verification link again
+      tags:
+        - Self-service
+  /api/accounts/reset:
+    post:
+      operationId: reset
+      requestBody:
+        content:
+          application/json:
+            schema:
+              $ref: "#/components/schemas/PasswordReset"
+        required: true
+      responses:
+        "204":
+          description: No Content
+        default:
+          content:
+            application/problem+json:
+              schema:
+                $ref: "#/components/schemas/Problem"
+          description: A problem
+      summary: Set the password with a mailed token
+      tags:
+        - Self-service
+    put:
+      operationId: resetByPut
+      requestBody:
+        content:
+          application/json:
+            schema:
+              $ref: "#/components/schemas/PasswordReset"
+        required: true
+      responses:
+        "204":
+          description: No Content
+        default:
+          content:
+            application/problem+json:
+              schema:
+                $ref: "#/components/schemas/Problem"
+          description: A problem
+      summary: Set the password with a mailed token
+      tags:
+        - Self-service
+  /api/accounts/verify:
+    post:
+      operationId: verify
+      requestBody:
+        content:
+          application/json:
+            schema:
+              $ref: "#/components/schemas/MailedToken"
+        required: true
+      responses:
+        "204":
+          description: No Content
+        default:
+          content:
+            application/problem+json:
+              schema:
+                $ref: "#/components/schemas/Problem"
+          description: A problem
+      summary: Prove an address with its mailed token
+      tags:
+        - Self-service
+  /api/apikeys:
+    post:
+      operationId: createOwnKey
+      requestBody:
+        content:
+          application/json:
+            schema:
+              $ref: "#/components/schemas/OwnKey"
+        required: true
+      responses:
+        "201":
+          content:
+            application/json:
+              schema:
+                type: string
+          description: Created
+        default:
+          content:
+            application/problem+json:
+              schema:
+                $ref: "#/components/schemas/Problem"
+          description: A problem
+      summary: Create a key of one's own; the reply is its secret
+      tags:
+        - Self-service
+  /api/apikeys/list:
+    post:
+      operationId: listOwnKeys
+      requestBody:
+        content:
+          application/json:
+            schema:
+              $ref: "#/components/schemas/SignedIn"
+        required: true
+      responses:
+        "200":
+          content:
+            application/json:
+              schema:
+                items:
+                  $ref: "#/components/schemas/Key"
+                type: array
+          description: OK
+        default:
+          content:
+            application/problem+json:
+              schema:
+                $ref: "#/components/schemas/Problem"
+          description: A problem
+      summary: List one's keys
+      tags:
+        - Self-service
+  /api/apikeys/{keyPrefix}:
+    delete:
+      operationId: deleteOwnKey
+      parameters:
+        - in: path
+          name: keyPrefix
+          required: true
+          schema:
+            type: string
+      requestBody:
+        content:
+          application/json:
+            schema:
+              $ref: "#/components/schemas/SignedIn"
+        required: true
+      responses:
+        "204":
+          description: No Content
+        default:
+          content:
+            application/problem+json:
+              schema:
+                $ref: "#/components/schemas/Problem"
+          description: A problem
+      summary: Remove a key of one's own
+      tags:
+        - Self-service
   /api/authenticate:
     post:
       operationId: authenticate
@@ -819,6 +1503,52 @@ paths:
                 $ref: "#/components/schemas/Problem"
           description: A problem
       summary: Check that two tokens belong to one live session
+      tags:
+        - Sign-in
+  /api/authenticate/code:
+    post:
+      operationId: authenticateByCode
+      requestBody:
+        content:
+          application/json:
+            schema:
+              $ref: "#/components/schemas/CodeSignIn"
+        required: true
+      responses:
+        "200":
+          content:
+            application/json:
+              schema:
+                $ref: "#/components/schemas/Pair"
+          description: OK
+        default:
+          content:
+            application/problem+json:
+              schema:
+                $ref: "#/components/schemas/Problem"
+          description: A problem
+      summary: Sign in with a mailed code
+      tags:
+        - Sign-in
+  /api/authenticate/logon/request:
+    post:
+      operationId: requestCode
+      requestBody:
+        content:
+          application/json:
+            schema:
+              $ref: "#/components/schemas/Mailbox"
+        required: true
+      responses:
+        "200":
+          description: OK
+        default:
+          content:
+            application/problem+json:
+              schema:
+                $ref: "#/components/schemas/Problem"
+          description: A problem
+      summary: Mail a six-digit sign-in code
       tags:
         - Sign-in
   /api/authenticate/renew:
@@ -967,6 +1697,272 @@ paths:
       summary: List every tenant's activity, newest first
       tags:
         - Activity
+  /api/v1/admin/email/outbox:
+    get:
+      description: For a system admin.
+      operationId: listGlobalOutbox
+      parameters:
+        - description: Counts from 0. Far into a list, the cursor is faster
+          in: query
+          name: page
+          schema:
+            minimum: 0
+            type: integer
+        - description: Items on a page; 10 unless given
+          in: query
+          name: size
+          schema:
+            maximum: 1000
+            minimum: 1
+            type: integer
+        - description: From the Link header of the page before
+          in: query
+          name: cursor
+          schema:
+            type: string
+        - description: A substring, in any letter case
+          in: query
+          name: q
+          schema:
+            type: string
+        - description: One of the values of the items' status
+          in: query
+          name: status
+          schema:
+            type: string
+      responses:
+        "200":
+          content:
+            application/json:
+              schema:
+                items:
+                  $ref: "#/components/schemas/OutboxEntry"
+                type: array
+          description: OK
+        default:
+          content:
+            application/problem+json:
+              schema:
+                $ref: "#/components/schemas/Problem"
+          description: A problem
+      security:
+        - bearer: []
+      summary: List outgoing mail, newest first, without its contents
+      tags:
+        - Mail
+  /api/v1/admin/email/outbox/{id}/retry:
+    post:
+      description: For a system admin.
+      operationId: retryGlobalMail
+      parameters:
+        - in: path
+          name: id
+          required: true
+          schema:
+            type: string
+      responses:
+        "204":
+          description: No Content
+        default:
+          content:
+            application/problem+json:
+              schema:
+                $ref: "#/components/schemas/Problem"
+          description: A problem
+      security:
+        - bearer: []
+      summary: Send a failed or waiting mail now
+      tags:
+        - Mail
+  /api/v1/admin/email/servers:
+    get:
+      description: For a system admin.
+      operationId: listGlobalMailServers
+      parameters:
+        - description: Counts from 0. Far into a list, the cursor is faster
+          in: query
+          name: page
+          schema:
+            minimum: 0
+            type: integer
+        - description: Items on a page; 10 unless given
+          in: query
+          name: size
+          schema:
+            maximum: 1000
+            minimum: 1
+            type: integer
+        - description: From the Link header of the page before
+          in: query
+          name: cursor
+          schema:
+            type: string
+        - description: A substring, in any letter case
+          in: query
+          name: q
+          schema:
+            type: string
+      responses:
+        "200":
+          content:
+            application/json:
+              schema:
+                items:
+                  $ref: "#/components/schemas/MailServer"
+                type: array
+          description: OK
+        default:
+          content:
+            application/problem+json:
+              schema:
+                $ref: "#/components/schemas/Problem"
+          description: A problem
+      security:
+        - bearer: []
+      summary: List mail servers
+      tags:
+        - Mail
+    post:
+      description: For a system admin.
+      operationId: createGlobalMailServer
+      requestBody:
+        content:
+          application/json:
+            schema:
+              $ref: "#/components/schemas/NewMailServer"
+        required: true
+      responses:
+        "201":
+          content:
+            application/json:
+              schema:
+                $ref: "#/components/schemas/MailServer"
+          description: Created
+        default:
+          content:
+            application/problem+json:
+              schema:
+                $ref: "#/components/schemas/Problem"
+          description: A problem
+      security:
+        - bearer: []
+      summary: Add a mail server
+      tags:
+        - Mail
+  /api/v1/admin/email/servers/{id}:
+    delete:
+      description: For a system admin.
+      operationId: deleteGlobalMailServer
+      parameters:
+        - in: path
+          name: id
+          required: true
+          schema:
+            type: string
+      responses:
+        "204":
+          description: No Content
+        default:
+          content:
+            application/problem+json:
+              schema:
+                $ref: "#/components/schemas/Problem"
+          description: A problem
+      security:
+        - bearer: []
+      summary: Delete a mail server
+      tags:
+        - Mail
+    get:
+      description: For a system admin.
+      operationId: getGlobalMailServer
+      parameters:
+        - in: path
+          name: id
+          required: true
+          schema:
+            type: string
+      responses:
+        "200":
+          content:
+            application/json:
+              schema:
+                $ref: "#/components/schemas/MailServer"
+          description: OK
+        default:
+          content:
+            application/problem+json:
+              schema:
+                $ref: "#/components/schemas/Problem"
+          description: A problem
+      security:
+        - bearer: []
+      summary: Read a mail server
+      tags:
+        - Mail
+    put:
+      description: For a system admin.
+      operationId: updateGlobalMailServer
+      parameters:
+        - in: path
+          name: id
+          required: true
+          schema:
+            type: string
+      requestBody:
+        content:
+          application/json:
+            schema:
+              $ref: "#/components/schemas/MailServerChange"
+        required: true
+      responses:
+        "204":
+          description: No Content
+        default:
+          content:
+            application/problem+json:
+              schema:
+                $ref: "#/components/schemas/Problem"
+          description: A problem
+      security:
+        - bearer: []
+      summary: Change the fields sent; a new host or user name drops the password
+      tags:
+        - Mail
+  /api/v1/admin/email/servers/{id}/test:
+    post:
+      description: For a system admin.
+      operationId: testGlobalMailServer
+      parameters:
+        - in: path
+          name: id
+          required: true
+          schema:
+            type: string
+      requestBody:
+        content:
+          application/json:
+            schema:
+              $ref: "#/components/schemas/MailTest"
+        required: true
+      responses:
+        "200":
+          content:
+            application/json:
+              schema:
+                $ref: "#/components/schemas/MailTestResult"
+          description: OK
+        default:
+          content:
+            application/problem+json:
+              schema:
+                $ref: "#/components/schemas/Problem"
+          description: A problem
+      security:
+        - bearer: []
+      summary: Send a test mail now, and tell the server's answer
+      tags:
+        - Mail
   /api/v1/admin/settings:
     get:
       description: For a system admin.
@@ -1259,14 +2255,10 @@ paths:
           name: q
           schema:
             type: string
-        - in: query
+        - description: One of the values of the items' status
+          in: query
           name: status
           schema:
-            enum:
-              - active
-              - unverified
-              - disabled
-              - deleted
             type: string
         - description: Only the holders of this role
           in: query
@@ -2385,6 +3377,782 @@ paths:
       summary: List a tenant's keys
       tags:
         - API keys
+  /api/v1/tenant/{tenantId}/email/outbox:
+    get:
+      description: For a tenant admin.
+      operationId: listOutbox
+      parameters:
+        - in: path
+          name: tenantId
+          required: true
+          schema:
+            type: string
+        - description: Counts from 0. Far into a list, the cursor is faster
+          in: query
+          name: page
+          schema:
+            minimum: 0
+            type: integer
+        - description: Items on a page; 10 unless given
+          in: query
+          name: size
+          schema:
+            maximum: 1000
+            minimum: 1
+            type: integer
+        - description: From the Link header of the page before
+          in: query
+          name: cursor
+          schema:
+            type: string
+        - description: A substring, in any letter case
+          in: query
+          name: q
+          schema:
+            type: string
+        - description: One of the values of the items' status
+          in: query
+          name: status
+          schema:
+            type: string
+      responses:
+        "200":
+          content:
+            application/json:
+              schema:
+                items:
+                  $ref: "#/components/schemas/OutboxEntry"
+                type: array
+          description: OK
+        default:
+          content:
+            application/problem+json:
+              schema:
+                $ref: "#/components/schemas/Problem"
+          description: A problem
+      security:
+        - bearer: []
+      summary: List outgoing mail, newest first, without its contents
+      tags:
+        - Mail
+  /api/v1/tenant/{tenantId}/email/outbox/{id}/retry:
+    post:
+      description: For a tenant admin.
+      operationId: retryMail
+      parameters:
+        - in: path
+          name: tenantId
+          required: true
+          schema:
+            type: string
+        - in: path
+          name: id
+          required: true
+          schema:
+            type: string
+      responses:
+        "204":
+          description: No Content
+        default:
+          content:
+            application/problem+json:
+              schema:
+                $ref: "#/components/schemas/Problem"
+          description: A problem
+      security:
+        - bearer: []
+      summary: Send a failed or waiting mail now
+      tags:
+        - Mail
+  /api/v1/tenant/{tenantId}/email/send:
+    post:
+      description: For a tenant admin.
+      operationId: sendMail
+      parameters:
+        - in: path
+          name: tenantId
+          required: true
+          schema:
+            type: string
+      requestBody:
+        content:
+          application/json:
+            schema:
+              $ref: "#/components/schemas/NewMail"
+        required: true
+      responses:
+        "202":
+          content:
+            application/json:
+              schema:
+                $ref: "#/components/schemas/OutboxEntry"
+          description: Accepted
+        default:
+          content:
+            application/problem+json:
+              schema:
+                $ref: "#/components/schemas/Problem"
+          description: A problem
+      security:
+        - bearer: []
+      summary: Queue a mail of a custom type
+      tags:
+        - Mail
+  /api/v1/tenant/{tenantId}/email/servers:
+    get:
+      description: For a tenant admin.
+      operationId: listMailServers
+      parameters:
+        - in: path
+          name: tenantId
+          required: true
+          schema:
+            type: string
+        - description: Counts from 0. Far into a list, the cursor is faster
+          in: query
+          name: page
+          schema:
+            minimum: 0
+            type: integer
+        - description: Items on a page; 10 unless given
+          in: query
+          name: size
+          schema:
+            maximum: 1000
+            minimum: 1
+            type: integer
+        - description: From the Link header of the page before
+          in: query
+          name: cursor
+          schema:
+            type: string
+        - description: A substring, in any letter case
+          in: query
+          name: q
+          schema:
+            type: string
+      responses:
+        "200":
+          content:
+            application/json:
+              schema:
+                items:
+                  $ref: "#/components/schemas/MailServer"
+                type: array
+          description: OK
+        default:
+          content:
+            application/problem+json:
+              schema:
+                $ref: "#/components/schemas/Problem"
+          description: A problem
+      security:
+        - bearer: []
+      summary: List mail servers
+      tags:
+        - Mail
+    post:
+      description: For a tenant admin.
+      operationId: createMailServer
+      parameters:
+        - in: path
+          name: tenantId
+          required: true
+          schema:
+            type: string
+      requestBody:
+        content:
+          application/json:
+            schema:
+              $ref: "#/components/schemas/NewMailServer"
+        required: true
+      responses:
+        "201":
+          content:
+            application/json:
+              schema:
+                $ref: "#/components/schemas/MailServer"
+          description: Created
+        default:
+          content:
+            application/problem+json:
+              schema:
+                $ref: "#/components/schemas/Problem"
+          description: A problem
+      security:
+        - bearer: []
+      summary: Add a mail server
+      tags:
+        - Mail
+  /api/v1/tenant/{tenantId}/email/servers/{id}:
+    delete:
+      description: For a tenant admin.
+      operationId: deleteMailServer
+      parameters:
+        - in: path
+          name: tenantId
+          required: true
+          schema:
+            type: string
+        - in: path
+          name: id
+          required: true
+          schema:
+            type: string
+      responses:
+        "204":
+          description: No Content
+        default:
+          content:
+            application/problem+json:
+              schema:
+                $ref: "#/components/schemas/Problem"
+          description: A problem
+      security:
+        - bearer: []
+      summary: Delete a mail server
+      tags:
+        - Mail
+    get:
+      description: For a tenant admin.
+      operationId: getMailServer
+      parameters:
+        - in: path
+          name: tenantId
+          required: true
+          schema:
+            type: string
+        - in: path
+          name: id
+          required: true
+          schema:
+            type: string
+      responses:
+        "200":
+          content:
+            application/json:
+              schema:
+                $ref: "#/components/schemas/MailServer"
+          description: OK
+        default:
+          content:
+            application/problem+json:
+              schema:
+                $ref: "#/components/schemas/Problem"
+          description: A problem
+      security:
+        - bearer: []
+      summary: Read a mail server
+      tags:
+        - Mail
+    put:
+      description: For a tenant admin.
+      operationId: updateMailServer
+      parameters:
+        - in: path
+          name: tenantId
+          required: true
+          schema:
+            type: string
+        - in: path
+          name: id
+          required: true
+          schema:
+            type: string
+      requestBody:
+        content:
+          application/json:
+            schema:
+              $ref: "#/components/schemas/MailServerChange"
+        required: true
+      responses:
+        "204":
+          description: No Content
+        default:
+          content:
+            application/problem+json:
+              schema:
+                $ref: "#/components/schemas/Problem"
+          description: A problem
+      security:
+        - bearer: []
+      summary: Change the fields sent; a new host or user name drops the password
+      tags:
+        - Mail
+  /api/v1/tenant/{tenantId}/email/servers/{id}/test:
+    post:
+      description: For a tenant admin.
+      operationId: testMailServer
+      parameters:
+        - in: path
+          name: tenantId
+          required: true
+          schema:
+            type: string
+        - in: path
+          name: id
+          required: true
+          schema:
+            type: string
+      requestBody:
+        content:
+          application/json:
+            schema:
+              $ref: "#/components/schemas/MailTest"
+        required: true
+      responses:
+        "200":
+          content:
+            application/json:
+              schema:
+                $ref: "#/components/schemas/MailTestResult"
+          description: OK
+        default:
+          content:
+            application/problem+json:
+              schema:
+                $ref: "#/components/schemas/Problem"
+          description: A problem
+      security:
+        - bearer: []
+      summary: Send a test mail now, and tell the server's answer
+      tags:
+        - Mail
+  /api/v1/tenant/{tenantId}/email/templates:
+    get:
+      description: For a tenant admin.
+      operationId: listMailTemplates
+      parameters:
+        - in: path
+          name: tenantId
+          required: true
+          schema:
+            type: string
+        - description: Counts from 0. Far into a list, the cursor is faster
+          in: query
+          name: page
+          schema:
+            minimum: 0
+            type: integer
+        - description: Items on a page; 10 unless given
+          in: query
+          name: size
+          schema:
+            maximum: 1000
+            minimum: 1
+            type: integer
+        - description: From the Link header of the page before
+          in: query
+          name: cursor
+          schema:
+            type: string
+        - description: A substring, in any letter case
+          in: query
+          name: q
+          schema:
+            type: string
+      responses:
+        "200":
+          content:
+            application/json:
+              schema:
+                items:
+                  $ref: "#/components/schemas/MailTemplate"
+                type: array
+          description: OK
+        default:
+          content:
+            application/problem+json:
+              schema:
+                $ref: "#/components/schemas/Problem"
+          description: A problem
+      security:
+        - bearer: []
+      summary: List the template in force for each type
+      tags:
+        - Mail
+    post:
+      description: For a tenant admin.
+      operationId: createMailTemplate
+      parameters:
+        - in: path
+          name: tenantId
+          required: true
+          schema:
+            type: string
+      requestBody:
+        content:
+          application/json:
+            schema:
+              $ref: "#/components/schemas/NewMailTemplate"
+        required: true
+      responses:
+        "201":
+          content:
+            application/json:
+              schema:
+                $ref: "#/components/schemas/MailTemplate"
+          description: Created
+        default:
+          content:
+            application/problem+json:
+              schema:
+                $ref: "#/components/schemas/Problem"
+          description: A problem
+      security:
+        - bearer: []
+      summary: Save a template for the type that it names
+      tags:
+        - Mail
+  /api/v1/tenant/{tenantId}/email/templates/{name}:
+    delete:
+      description: For a tenant admin.
+      operationId: resetMailTemplate
+      parameters:
+        - in: path
+          name: tenantId
+          required: true
+          schema:
+            type: string
+        - in: path
+          name: name
+          required: true
+          schema:
+            type: string
+      responses:
+        "204":
+          description: No Content
+        default:
+          content:
+            application/problem+json:
+              schema:
+                $ref: "#/components/schemas/Problem"
+          description: A problem
+      security:
+        - bearer: []
+      summary: Go back to the default template
+      tags:
+        - Mail
+    get:
+      description: For a tenant admin.
+      operationId: getMailTemplate
+      parameters:
+        - in: path
+          name: tenantId
+          required: true
+          schema:
+            type: string
+        - in: path
+          name: name
+          required: true
+          schema:
+            type: string
+      responses:
+        "200":
+          content:
+            application/json:
+              schema:
+                $ref: "#/components/schemas/MailTemplate"
+          description: OK
+        default:
+          content:
+            application/problem+json:
+              schema:
+                $ref: "#/components/schemas/Problem"
+          description: A problem
+      security:
+        - bearer: []
+      summary: Read the template in force for a type
+      tags:
+        - Mail
+    put:
+      description: For a tenant admin.
+      operationId: updateMailTemplate
+      parameters:
+        - in: path
+          name: tenantId
+          required: true
+          schema:
+            type: string
+        - in: path
+          name: name
+          required: true
+          schema:
+            type: string
+      requestBody:
+        content:
+          application/json:
+            schema:
+              $ref: "#/components/schemas/MailTemplateChange"
+        required: true
+      responses:
+        "204":
+          description: No Content
+        default:
+          content:
+            application/problem+json:
+              schema:
+                $ref: "#/components/schemas/Problem"
+          description: A problem
+      security:
+        - bearer: []
+      summary: Change the fields sent
+      tags:
+        - Mail
+  /api/v1/tenant/{tenantId}/email/templates/{name}/preview:
+    post:
+      description: For a tenant admin.
+      operationId: previewMailTemplate
+      parameters:
+        - in: path
+          name: tenantId
+          required: true
+          schema:
+            type: string
+        - in: path
+          name: name
+          required: true
+          schema:
+            type: string
+      requestBody:
+        content:
+          application/json:
+            schema:
+              $ref: "#/components/schemas/MailTemplateChange"
+        required: true
+      responses:
+        "200":
+          content:
+            application/json:
+              schema:
+                $ref: "#/components/schemas/MailPreview"
+          description: OK
+        default:
+          content:
+            application/problem+json:
+              schema:
+                $ref: "#/components/schemas/Problem"
+          description: A problem
+      security:
+        - bearer: []
+      summary: Render a template with sample data, without saving it
+      tags:
+        - Mail
+  /api/v1/tenant/{tenantId}/email/types:
+    get:
+      description: For a tenant admin.
+      operationId: listMailTypes
+      parameters:
+        - in: path
+          name: tenantId
+          required: true
+          schema:
+            type: string
+        - description: Counts from 0. Far into a list, the cursor is faster
+          in: query
+          name: page
+          schema:
+            minimum: 0
+            type: integer
+        - description: Items on a page; 10 unless given
+          in: query
+          name: size
+          schema:
+            maximum: 1000
+            minimum: 1
+            type: integer
+        - description: From the Link header of the page before
+          in: query
+          name: cursor
+          schema:
+            type: string
+        - description: A substring, in any letter case
+          in: query
+          name: q
+          schema:
+            type: string
+      responses:
+        "200":
+          content:
+            application/json:
+              schema:
+                items:
+                  $ref: "#/components/schemas/MailType"
+                type: array
+          description: OK
+        default:
+          content:
+            application/problem+json:
+              schema:
+                $ref: "#/components/schemas/Problem"
+          description: A problem
+      security:
+        - bearer: []
+      summary: List the built-in and custom types
+      tags:
+        - Mail
+    post:
+      description: For a tenant admin.
+      operationId: createMailType
+      parameters:
+        - in: path
+          name: tenantId
+          required: true
+          schema:
+            type: string
+      requestBody:
+        content:
+          application/json:
+            schema:
+              $ref: "#/components/schemas/NewMailType"
+        required: true
+      responses:
+        "201":
+          content:
+            application/json:
+              schema:
+                $ref: "#/components/schemas/MailType"
+          description: Created
+        default:
+          content:
+            application/problem+json:
+              schema:
+                $ref: "#/components/schemas/Problem"
+          description: A problem
+      security:
+        - bearer: []
+      summary: Define a custom type
+      tags:
+        - Mail
+  /api/v1/tenant/{tenantId}/email/types/{name}:
+    delete:
+      description: For a tenant admin.
+      operationId: deleteMailType
+      parameters:
+        - in: path
+          name: tenantId
+          required: true
+          schema:
+            type: string
+        - in: path
+          name: name
+          required: true
+          schema:
+            type: string
+      responses:
+        "204":
+          description: No Content
+        default:
+          content:
+            application/problem+json:
+              schema:
+                $ref: "#/components/schemas/Problem"
+          description: A problem
+      security:
+        - bearer: []
+      summary: Delete a custom type with its template
+      tags:
+        - Mail
+    get:
+      description: For a tenant admin.
+      operationId: getMailType
+      parameters:
+        - in: path
+          name: tenantId
+          required: true
+          schema:
+            type: string
+        - in: path
+          name: name
+          required: true
+          schema:
+            type: string
+      responses:
+        "200":
+          content:
+            application/json:
+              schema:
+                $ref: "#/components/schemas/MailType"
+          description: OK
+        default:
+          content:
+            application/problem+json:
+              schema:
+                $ref: "#/components/schemas/Problem"
+          description: A problem
+      security:
+        - bearer: []
+      summary: Read a type
+      tags:
+        - Mail
+    put:
+      description: For a tenant admin.
+      operationId: updateMailType
+      parameters:
+        - in: path
+          name: tenantId
+          required: true
+          schema:
+            type: string
+        - in: path
+          name: name
+          required: true
+          schema:
+            type: string
+      requestBody:
+        content:
+          application/json:
+            schema:
+              $ref: "#/components/schemas/MailTypeChange"
+        required: true
+      responses:
+        "204":
+          description: No Content
+        default:
+          content:
+            application/problem+json:
+              schema:
+                $ref: "#/components/schemas/Problem"
+          description: A problem
+      security:
+        - bearer: []
+      summary: Change the fields sent
+      tags:
+        - Mail
+  /api/v1/tenant/{tenantId}/invitations:
+    post:
+      description: For a holder of accounts:manage.
+      operationId: invite
+      parameters:
+        - in: path
+          name: tenantId
+          required: true
+          schema:
+            type: string
+      requestBody:
+        content:
+          application/json:
+            schema:
+              $ref: "#/components/schemas/Invitation"
+        required: true
+      responses:
+        "201":
+          content:
+            application/json:
+              schema:
+                $ref: "#/components/schemas/Account"
+          description: Created
+        default:
+          content:
+            application/problem+json:
+              schema:
+                $ref: "#/components/schemas/Problem"
+          description: A problem
+      security:
+        - bearer: []
+      summary: Create an account, and mail its owner a link to choose a password
+      tags:
+        - Accounts
   /api/v1/tenant/{tenantId}/me:
     get:
       description: For any account.
@@ -2925,6 +4693,131 @@ paths:
       summary: End a session
       tags:
         - Sessions
+  /api/v1/tenant/{tenantId}/settings:
+    get:
+      description: For a tenant admin.
+      operationId: listTenantSettings
+      parameters:
+        - in: path
+          name: tenantId
+          required: true
+          schema:
+            type: string
+      responses:
+        "200":
+          content:
+            application/json:
+              schema:
+                items:
+                  $ref: "#/components/schemas/Setting"
+                type: array
+          description: OK
+        default:
+          content:
+            application/problem+json:
+              schema:
+                $ref: "#/components/schemas/Problem"
+          description: A problem
+      security:
+        - bearer: []
+      summary: List the settings that a tenant may override
+      tags:
+        - Settings
+  /api/v1/tenant/{tenantId}/settings/{name}:
+    delete:
+      description: For a tenant admin.
+      operationId: resetTenantSetting
+      parameters:
+        - in: path
+          name: tenantId
+          required: true
+          schema:
+            type: string
+        - in: path
+          name: name
+          required: true
+          schema:
+            type: string
+      responses:
+        "204":
+          description: No Content
+        default:
+          content:
+            application/problem+json:
+              schema:
+                $ref: "#/components/schemas/Problem"
+          description: A problem
+      security:
+        - bearer: []
+      summary: Go back to the installation's value
+      tags:
+        - Settings
+    get:
+      description: For a tenant admin.
+      operationId: getTenantSetting
+      parameters:
+        - in: path
+          name: tenantId
+          required: true
+          schema:
+            type: string
+        - in: path
+          name: name
+          required: true
+          schema:
+            type: string
+      responses:
+        "200":
+          content:
+            application/json:
+              schema:
+                $ref: "#/components/schemas/Setting"
+          description: OK
+        default:
+          content:
+            application/problem+json:
+              schema:
+                $ref: "#/components/schemas/Problem"
+          description: A problem
+      security:
+        - bearer: []
+      summary: Read a tenant's setting
+      tags:
+        - Settings
+    put:
+      description: For a tenant admin.
+      operationId: updateTenantSetting
+      parameters:
+        - in: path
+          name: tenantId
+          required: true
+          schema:
+            type: string
+        - in: path
+          name: name
+          required: true
+          schema:
+            type: string
+      requestBody:
+        content:
+          application/json:
+            schema:
+              $ref: "#/components/schemas/SettingChange"
+        required: true
+      responses:
+        "204":
+          description: No Content
+        default:
+          content:
+            application/problem+json:
+              schema:
+                $ref: "#/components/schemas/Problem"
+          description: A problem
+      security:
+        - bearer: []
+      summary: Override a setting
+      tags:
+        - Settings
   /health:
     get:
       operationId: health
@@ -2975,3 +4868,5 @@ tags:
   - name: Activity
   - name: Settings
   - name: Server
+  - name: Mail
+  - name: Self-service

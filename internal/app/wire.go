@@ -43,7 +43,7 @@ func (a *App) wire(box *secret.Box, keyring *token.Keyring) {
 
 	a.wireMail(box)
 	a.Notices = notice.NewService(notice.Deps{
-		Mail: a.Mail, Accounts: directory.Accounts, Keys: directory.APIKeys, Expiring: directory.Counts, Counters: records.Counters, Tx: tx, Now: now,
+		Mail: a.Mail, MailLimit: mailLimit, Accounts: directory.Accounts, Keys: directory.APIKeys, Expiring: directory.Counts, Counters: records.Counters, Tx: tx, Now: now,
 	})
 
 	a.RBAC = rbac.NewService(rbac.Deps{

@@ -24,13 +24,18 @@ func NewMail(windows *Windows, settings func() settings.Values) *Mail {
 // Take counts one mail against the client that asks for it and the mailbox that gets it, in
 // whichever tenant.
 func (m *Mail) Take(ctx context.Context, clientIP, address string) error {
+	return m.TakeApart(ctx, "mail", clientIP, address)
+}
+
+// TakeApart is Take with an allowance of its own, for mail that strangers must not be able to use up.
+func (m *Mail) TakeApart(ctx context.Context, kind, clientIP, address string) error {
 	values := m.settings()
 	if clientIP != "" {
-		if err := m.windows.Take(ctx, Rule{Name: "mail from", Max: values.MailsPerClient, Window: time.Hour}, throttle.Client(clientIP)); err != nil {
+		if err := m.windows.Take(ctx, Rule{Name: kind + " from", Max: values.MailsPerClient, Window: time.Hour}, throttle.Client(clientIP)); err != nil {
 			return err
 		}
 	}
 	local, domain, _ := strings.Cut(text.Fold(address), "@")
 	local, _, _ = strings.Cut(local, "+")
-	return m.windows.Take(ctx, Rule{Name: "mail to", Max: values.MailsPerAddress, Window: time.Hour}, local+"@"+domain)
+	return m.windows.Take(ctx, Rule{Name: kind + " to", Max: values.MailsPerAddress, Window: time.Hour}, local+"@"+domain)
 }

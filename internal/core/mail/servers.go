@@ -114,7 +114,7 @@ func (s *Service) UpdateServer(ctx context.Context, actor authz.Actor, tenantID,
 		if server.Host != before.Host || server.Port != before.Port {
 			server.Trusted = actor.RequireSystem() == nil
 		}
-		if server.Host != before.Host || server.Username != before.Username {
+		if server.Host != before.Host || server.Username != before.Username || (server.TLS == "none" && before.TLS != "none") {
 			server.SealedPassword, server.HasPassword = nil, false
 		}
 		if p.Password != nil {

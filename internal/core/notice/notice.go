@@ -25,13 +25,14 @@ const (
 
 // Deps is what a Service uses.
 type Deps struct {
-	Mail     *mail.Service
-	Accounts account.Repository
-	Keys     apikey.Repository
-	Expiring overview.DirectoryCounts
-	Counters limit.Repository
-	Tx       txn.Runner
-	Now      clock.Clock
+	Mail      *mail.Service
+	MailLimit *limit.Mail
+	Accounts  account.Repository
+	Keys      apikey.Repository
+	Expiring  overview.DirectoryCounts
+	Counters  limit.Repository
+	Tx        txn.Runner
+	Now       clock.Clock
 }
 
 // Service sends notices, each in the transaction of its cause.
@@ -57,20 +58,28 @@ func (s *Service) PasswordChanged(ctx context.Context, a account.Account) error 
 			names = append(names, key.Name+" ("+key.Prefix+")")
 		}
 	}
-	return s.send(ctx, a, "password_changed", map[string]string{"Keys": strings.Join(names, ", ")})
+	return s.Send(ctx, a, "password_changed", map[string]string{"Keys": strings.Join(names, ", ")})
 }
 
 // EmailChanged tells the old address.
 func (s *Service) EmailChanged(ctx context.Context, a account.Account, oldEmail string) error {
 	data := map[string]string{"NewEmail": a.Email}
 	a.Email = oldEmail
-	return s.send(ctx, a, "email_changed", data)
+	return s.Send(ctx, a, "email_changed", data)
 }
 
-// send leaves out an address that was never proved, which may be a stranger's.
-func (s *Service) send(ctx context.Context, a account.Account, kind string, data map[string]string) error {
+// Send leaves out an address that was never proved, which may be a stranger's, and one that has had
+// its fill of this kind. The change that it tells of goes ahead either way.
+func (s *Service) Send(ctx context.Context, a account.Account, kind string, data map[string]string) error {
 	if !a.Verified {
 		return nil
+	}
+	err := s.deps.MailLimit.TakeApart(ctx, kind, "", a.Email)
+	if fault.Is(err, fault.RateLimited) {
+		return nil
+	}
+	if err != nil {
+		return err
 	}
 	return s.deps.Mail.Queue(ctx, To(a, kind, data))
 }
@@ -101,7 +110,7 @@ func (s *Service) warn(ctx context.Context, key apikey.Key, now time.Time) error
 	if err != nil || owner.Status() != account.Active {
 		return err
 	}
-	return s.send(ctx, owner, "key_expiring", map[string]string{
+	return s.Send(ctx, owner, "key_expiring", map[string]string{
 		"KeyName": key.Name, "KeyPrefix": key.Prefix, "Expires": key.Expires.Format("2 January 2006, 15:04 UTC"),
 	})
 }

@@ -31,7 +31,7 @@ func queryParameters() map[string]*huma.Schema {
 		"size":   {Type: huma.TypeInteger, Minimum: new(1.0), Maximum: new(float64(paging.MaxSize)), Description: "Items on a page; 10 unless given"},
 		"cursor": words("From the Link header of the page before"),
 		"q":      words("A substring, in any letter case"),
-		"status": {Type: huma.TypeString, Enum: []any{"active", "unverified", "disabled", "deleted"}},
+		"status": words("One of the values of the items' status"),
 		"role":   words("Only the holders of this role"),
 		"actor":  words("The id of the account that acted"),
 		"target": words("The id of the thing acted on"),

@@ -44,8 +44,8 @@ func (c *console) mailServerRoutes(routes *ui.Routes) {
 		},
 	}.mount(routes)
 	routes.Replace("GET "+mailServersPath, c.mailServersPage)
-	routes.Dialog(mailServersPath+"/test", authz.TenantAdmin, mailTestForm, c.testMailServer)
-	routes.Dialog(mailServersPath+"/{id}/test", authz.TenantAdmin, mailTestForm, c.testMailServer)
+	routes.Dialog(mailServersPath+"/test", authz.TenantAdmin, c.mailTestForm, c.testMailServer)
+	routes.Dialog(mailServersPath+"/{id}/test", authz.TenantAdmin, c.mailTestForm, c.testMailServer)
 }
 
 func (c *console) getMailServer(r *ui.Request) (mail.Server, error) {
@@ -171,7 +171,12 @@ func (c *console) updateMailServer(r *ui.Request, server mail.Server) error {
 	return err
 }
 
-func mailTestForm(r *ui.Request) (ui.Form, error) {
+func (c *console) mailTestForm(r *ui.Request) (ui.Form, error) {
+	if r.Param("id") != "" {
+		if _, err := c.getMailServer(r); err != nil {
+			return ui.Form{}, err
+		}
+	}
 	return ui.Form{Title: "Send a test mail", Intro: "It leaves at once, and you see the server's answer.", Submit: "Send", Fields: []ui.Field{
 		{Name: "to", Label: "Recipient", Type: "email", Value: r.Actor.Email, Required: true},
 	}}, nil
