@@ -164,6 +164,9 @@ components:
           type: string
         email:
           type: string
+        otp:
+          description: "The second factor, if the account has one: an authenticator's, mailed or recovery code"
+          type: string
         tenantId:
           description: Empty means the tenant named default
           type: string
@@ -221,6 +224,33 @@ components:
         - before
         - after
         - ip
+      type: object
+    Factors:
+      properties:
+        magicLink:
+          type: boolean
+        mailedCodes:
+          type: boolean
+        passkeys:
+          items:
+            $ref: "#/components/schemas/Passkey"
+          type: array
+        recoveryCodes:
+          description: How many are unused
+          format: int64
+          type: integer
+        required:
+          description: Whether the tenant demands a second factor of this account
+          type: boolean
+        totp:
+          type: boolean
+      required:
+        - totp
+        - mailedCodes
+        - magicLink
+        - recoveryCodes
+        - passkeys
+        - required
       type: object
     Health:
       properties:
@@ -809,6 +839,26 @@ components:
         - accessToken
         - refreshToken
       type: object
+    Passkey:
+      properties:
+        created:
+          format: date-time
+          type: string
+        id:
+          type: string
+        lastUsed:
+          format: date-time
+          type:
+            - string
+            - "null"
+        name:
+          type: string
+      required:
+        - id
+        - name
+        - created
+        - lastUsed
+      type: object
     PasswordReset:
       properties:
         email:
@@ -832,6 +882,9 @@ components:
           type: string
         email:
           description: Or the username
+          type: string
+        otp:
+          description: "The second factor, if the account has one: an authenticator's, mailed or recovery code"
           type: string
         password:
           type: string
@@ -3020,6 +3073,111 @@ paths:
       summary: Switch a key off
       tags:
         - API keys
+  /api/v1/tenant/{tenantId}/accounts/{id}/factors:
+    delete:
+      description: For a holder of accounts:manage.
+      operationId: resetFactors
+      parameters:
+        - in: path
+          name: tenantId
+          required: true
+          schema:
+            type: string
+        - in: path
+          name: id
+          required: true
+          schema:
+            type: string
+      requestBody:
+        content:
+          application/json:
+            schema:
+              $ref: "#/components/schemas/Confirmation"
+      responses:
+        "204":
+          description: No Content
+        default:
+          content:
+            application/problem+json:
+              schema:
+                $ref: "#/components/schemas/Problem"
+          description: A problem
+      security:
+        - bearer: []
+      summary: Remove an account's authenticator, mailed codes and recovery codes
+      tags:
+        - Second factors
+    get:
+      description: For a holder of accounts:read.
+      operationId: getFactors
+      parameters:
+        - in: path
+          name: tenantId
+          required: true
+          schema:
+            type: string
+        - in: path
+          name: id
+          required: true
+          schema:
+            type: string
+      responses:
+        "200":
+          content:
+            application/json:
+              schema:
+                $ref: "#/components/schemas/Factors"
+          description: OK
+        default:
+          content:
+            application/problem+json:
+              schema:
+                $ref: "#/components/schemas/Problem"
+          description: A problem
+      security:
+        - bearer: []
+      summary: Tell which second factors and passkeys an account has
+      tags:
+        - Second factors
+  /api/v1/tenant/{tenantId}/accounts/{id}/passkeys/{passkeyId}:
+    delete:
+      description: For a holder of accounts:manage.
+      operationId: deletePasskey
+      parameters:
+        - in: path
+          name: tenantId
+          required: true
+          schema:
+            type: string
+        - in: path
+          name: id
+          required: true
+          schema:
+            type: string
+        - in: path
+          name: passkeyId
+          required: true
+          schema:
+            type: string
+      requestBody:
+        content:
+          application/json:
+            schema:
+              $ref: "#/components/schemas/Confirmation"
+      responses:
+        "204":
+          description: No Content
+        default:
+          content:
+            application/problem+json:
+              schema:
+                $ref: "#/components/schemas/Problem"
+          description: A problem
+      security:
+        - bearer: []
+      summary: Delete a passkey, unless it is the only way in
+      tags:
+        - Second factors
   /api/v1/tenant/{tenantId}/accounts/{id}/rbac/permission:
     patch:
       description: For a holder of rbac:manage.
@@ -4870,3 +5028,4 @@ tags:
   - name: Server
   - name: Mail
   - name: Self-service
+  - name: Second factors

@@ -1,12 +1,14 @@
 package app
 
 import (
+	"context"
 	"runtime"
 
 	"github.com/gatehouse-id/gatehouse/internal/core/account"
 	"github.com/gatehouse-id/gatehouse/internal/core/activity"
 	"github.com/gatehouse-id/gatehouse/internal/core/apikey"
 	"github.com/gatehouse-id/gatehouse/internal/core/authz"
+	"github.com/gatehouse-id/gatehouse/internal/core/factor"
 	"github.com/gatehouse-id/gatehouse/internal/core/limit"
 	"github.com/gatehouse-id/gatehouse/internal/core/notice"
 	"github.com/gatehouse-id/gatehouse/internal/core/overview"
@@ -57,12 +59,21 @@ func (a *App) wire(box *secret.Box, keyring *token.Keyring) {
 		Settings: current,
 	})
 	a.Tokens = token.NewService(token.Deps{Keyring: keyring, Sessions: a.Sessions, Settings: current, Issuer: a.cfg.PublicURL, Now: now})
+	a.Factors = factor.NewService(factor.Deps{
+		Factors: records.Factors, Passkeys: records.Passkeys, Accounts: directory.Accounts, Tenants: directory.Tenants, Tickets: tickets,
+		Mail: a.Mail, MailLimit: mailLimit, Notices: a.Notices, Settings: a.Settings, Guard: guard, Activity: log, Box: box, Tx: tx, Now: now, PublicURL: a.cfg.PublicURL,
+		// Sign-ins need the factors, and a change of factors needs the password checked.
+		Confirmer: authz.ConfirmFunc(func(ctx context.Context, actor authz.Actor, given string) error {
+			return a.SignIn.Confirm(ctx, actor, given)
+		}),
+	})
 	a.SignIn = signin.NewService(signin.Deps{
+		Factors: a.Factors, Mail: a.Mail, MailLimit: mailLimit, PublicURL: a.cfg.PublicURL,
 		Accounts: directory.Accounts, Tenants: directory.Tenants, Sessions: a.Sessions, Tickets: tickets, Lockouts: lockouts, Windows: windows, Throttle: requests,
 		Passwords: passwords, Guard: guard, Activity: log, Box: box, Tx: tx, Now: now,
 	})
 	a.Accounts = account.NewService(account.Deps{
-		Accounts: directory.Accounts, Belongings: records.Belongings, Assigner: a.RBAC, Lockouts: lockouts, Confirmer: a.SignIn, Notifier: a.Notices,
+		Accounts: directory.Accounts, Belongings: records.Belongings, Assigner: a.RBAC, Lockouts: lockouts, Confirmer: a.SignIn, Notifier: a.Notices, Factors: a.Factors,
 		Passwords: passwords, Guard: guard, Activity: log, Tx: tx, Now: now,
 	})
 	a.APIKeys = apikey.NewService(apikey.Deps{
@@ -71,7 +82,7 @@ func (a *App) wire(box *secret.Box, keyring *token.Keyring) {
 	a.SelfService = selfservice.NewService(selfservice.Deps{
 		Directory: directory.Accounts, Tenants: directory.Tenants, Belongings: records.Belongings, Accounts: a.Accounts, RBAC: a.RBAC,
 		Tickets: tickets, Mail: a.Mail, Notices: a.Notices, Settings: a.Settings, Lockouts: lockouts, MailLimit: mailLimit, Throttle: requests,
-		Confirmer: a.SignIn, Passwords: passwords, Tx: tx, PublicURL: a.cfg.PublicURL,
+		Factors: a.Factors, Confirmer: a.SignIn, Passwords: passwords, Tx: tx, PublicURL: a.cfg.PublicURL,
 	})
 	a.Setup = setup.NewService(tickets, a.Accounts, guard)
 	a.Overview = overview.NewService(directory.Counts, records.Counts, now)

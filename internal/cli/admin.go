@@ -24,7 +24,7 @@ func adminCommand() *cobra.Command {
 		if fault.Is(err, fault.NotFound) {
 			err = fmt.Errorf("%w: there is no %s in tenant %s; name another tenant with --tenant", err, email, tenantID)
 		}
-		return fmt.Sprintf("%s has a new password, is enabled and unlocked, and was signed out everywhere.", email), err
+		return fmt.Sprintf("%s has a new password, is enabled and unlocked, has no second factor or passkey, and was signed out everywhere.", email), err
 	})
 	reset.Flags().StringVar(&tenantID, "tenant", authz.SystemTenant, "the `id` of the account's tenant")
 

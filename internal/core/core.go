@@ -5,6 +5,7 @@ import (
 	"github.com/gatehouse-id/gatehouse/internal/core/account"
 	"github.com/gatehouse-id/gatehouse/internal/core/activity"
 	"github.com/gatehouse-id/gatehouse/internal/core/apikey"
+	"github.com/gatehouse-id/gatehouse/internal/core/factor"
 	"github.com/gatehouse-id/gatehouse/internal/core/mail"
 	"github.com/gatehouse-id/gatehouse/internal/core/notice"
 	"github.com/gatehouse-id/gatehouse/internal/core/overview"
@@ -31,6 +32,7 @@ type Services struct {
 	Activity    *activity.Service
 	Settings    *settings.Service
 	Setup       *setup.Service
+	Factors     *factor.Service
 	Mail        *mail.Service
 	Notices     *notice.Service
 	SelfService *selfservice.Service

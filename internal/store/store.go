@@ -9,6 +9,7 @@ import (
 	"github.com/gatehouse-id/gatehouse/internal/core/activity"
 	"github.com/gatehouse-id/gatehouse/internal/core/apikey"
 	"github.com/gatehouse-id/gatehouse/internal/core/authz"
+	"github.com/gatehouse-id/gatehouse/internal/core/factor"
 	"github.com/gatehouse-id/gatehouse/internal/core/limit"
 	"github.com/gatehouse-id/gatehouse/internal/core/mail"
 	"github.com/gatehouse-id/gatehouse/internal/core/overview"
@@ -37,6 +38,8 @@ type Directory struct {
 
 // Records is all else. It has no foreign key or join into the directory, which may live elsewhere.
 type Records struct {
+	Factors     factor.Repository
+	Passkeys    factor.PasskeyRepository
 	Tx          txn.Runner
 	Sessions    session.Repository
 	Tickets     ticket.Repository

@@ -50,7 +50,7 @@ func (s *Service) createAdmin(ctx context.Context, actor authz.Actor, draft Draf
 }
 
 // ResetAccess gets an account's owner back in: it sets the password, lifts whatever kept them out,
-// and ends every session. It grants nothing.
+// second factors and passkeys included, and ends every session. It grants nothing.
 func (s *Service) ResetAccess(ctx context.Context, actor authz.Actor, tenantID, email, newPassword string) error {
 	if err := actor.RequireSystem(); err != nil {
 		return err
@@ -72,6 +72,9 @@ func (s *Service) ResetAccess(ctx context.Context, actor authz.Actor, tenantID, 
 			return err
 		}
 		if _, err := s.deps.Lockouts.Clear(ctx, tenantID, account.ID); err != nil {
+			return err
+		}
+		if err := s.deps.Factors.Clear(ctx, tenantID, account.ID); err != nil {
 			return err
 		}
 		return s.deps.Belongings.Revoke(ctx, tenantID, account.ID, "")

@@ -108,12 +108,20 @@ func (s *Service) Unlink(ctx context.Context, actor authz.Actor, tenantID, id, p
 	if err := fault.First(actor.Require(tenantID, authz.ManageAccounts), text.Required("provider", &provider, text.MaxName)); err != nil {
 		return err
 	}
+	return s.deps.Tx.InTx(ctx, func(ctx context.Context) error { return s.unlink(ctx, actor, tenantID, id, provider) })
+}
+
+func (s *Service) unlink(ctx context.Context, actor authz.Actor, tenantID, id, provider string) error {
 	_, err := s.edit(ctx, actor, tenantID, id, "account.unlinked", func(a *Account) error {
+		hasPasskey, err := s.deps.Factors.HasPasskey(ctx, tenantID, id)
+		if err != nil {
+			return err
+		}
 		kept := slices.DeleteFunc(slices.Clone(a.Links), func(link Link) bool { return link.Provider == provider })
 		if len(kept) == len(a.Links) {
 			return fault.Field("provider", "%q is not linked to this account", provider)
 		}
-		if len(kept) == 0 && a.PasswordHash == "" {
+		if len(kept) == 0 && a.PasswordHash == "" && !hasPasskey {
 			return fault.New(fault.Conflict, "%q is this account's only way to sign in; set a password first", provider)
 		}
 		a.Links = kept

@@ -35,12 +35,19 @@ type Notifier interface {
 	EmailChanged(ctx context.Context, account Account, oldEmail string) error
 }
 
+// Factors is what an account has beside its password and providers.
+type Factors interface {
+	HasPasskey(ctx context.Context, tenantID, accountID string) (bool, error)
+	Clear(ctx context.Context, tenantID, accountID string) error
+}
+
 // Deps is what a Service uses.
 type Deps struct {
 	Accounts   Repository
 	Belongings Belongings
 	Assigner   Assigner
 	Lockouts   Lockouts
+	Factors    Factors
 	Notifier   Notifier
 	Confirmer  authz.Confirmer
 	Passwords  password.Policy

@@ -23,6 +23,14 @@ type Confirmer interface {
 	Confirm(ctx context.Context, actor Actor, currentPassword string) error
 }
 
+// ConfirmFunc makes a Confirmer of a function.
+type ConfirmFunc func(ctx context.Context, actor Actor, currentPassword string) error
+
+// Confirm implements Confirmer.
+func (f ConfirmFunc) Confirm(ctx context.Context, actor Actor, currentPassword string) error {
+	return f(ctx, actor, currentPassword)
+}
+
 // Guard applies the rules against escalation and lock-out.
 type Guard struct {
 	repo Repository

@@ -43,12 +43,6 @@ func (l *Lockouts) Fail(ctx context.Context, tenantID, subject string) (locked b
 	return err == nil && l.refuse(counter) != nil, err
 }
 
-// Pass forgets the subject's failures after a right secret, unless it is locked.
-func (l *Lockouts) Pass(ctx context.Context, tenantID, subject string) error {
-	_, err := l.update(ctx, tenantID, subject, func(Counter) Counter { return Counter{} })
-	return err
-}
-
 // Clear forgets the subject's failures, locked or not, and reports whether there were any.
 func (l *Lockouts) Clear(ctx context.Context, tenantID, subject string) (had bool, err error) {
 	_, err = l.counters.Update(ctx, lockoutKey(tenantID, subject), l.now(), func(c Counter) (Counter, error) {

@@ -21,6 +21,9 @@ var builtInMails = []struct {
 	{"invitation", "Invites someone to choose a password", "You are invited to {{.TenantName}}", []string{"Link", "Inviter"}},
 	{"password_changed", "Tells that the password has changed", "Your {{.TenantName}} password was changed", []string{"Keys"}},
 	{"email_changed", "Tells the old address about the new one", "Your {{.TenantName}} address was changed", []string{"NewEmail"}},
+	{"second_factor", "Carries the code that follows a password", "Your code for {{.TenantName}}", []string{"Code"}},
+	{"signin_link", "Carries an admin's link to the console", "Sign in to the {{.TenantName}} console", []string{"Link"}},
+	{"factors_changed", "Tells that a second factor or passkey has changed", "How you sign in to {{.TenantName}} has changed", []string{"Change"}},
 	{"key_expiring", "Warns that an API key is about to expire", "Your API key {{.KeyName}} expires soon",
 		[]string{"KeyName", "KeyPrefix", "Expires"}},
 }
@@ -30,7 +33,7 @@ var sampleValues = map[string]string{
 	"URL": "https://example.com/account", "Token": "sample-token", "Code": "482913",
 	"Link": "https://example.com/account?sample=1", "RejectLink": "https://example.com/account?sample=2",
 	"PasswordChosen": "true", "Inviter": "grace@example.com", "Keys": "deploy, reports", "NewEmail": "ada@example.org",
-	"KeyName": "deploy", "KeyPrefix": "a1b2c3d4", "Expires": "1 March 2030",
+	"KeyName": "deploy", "KeyPrefix": "a1b2c3d4", "Expires": "1 March 2030", "Change": "An authenticator app was added.",
 }
 
 // BuiltInTypes returns the types of the mail that Gatehouse itself sends.

@@ -40,7 +40,12 @@ func (s *Service) setPassword(ctx context.Context, flow Flow, link Link, passwor
 		if err := s.deps.Belongings.Revoke(ctx, a.TenantID, a.ID, ""); err != nil {
 			return err
 		}
-		if _, err := s.deps.Lockouts.Clear(ctx, a.TenantID, a.ID); err != nil {
+		// With a second factor the count stays, or each reset would buy new guesses at that.
+		guarded, err := s.deps.Factors.NoteReset(ctx, a)
+		if err == nil && !guarded {
+			_, err = s.deps.Lockouts.Clear(ctx, a.TenantID, a.ID)
+		}
+		if err != nil {
 			return err
 		}
 		return then(ctx, a)

@@ -12,6 +12,7 @@ import (
 
 	"github.com/gatehouse-id/gatehouse/internal/core/account"
 	"github.com/gatehouse-id/gatehouse/internal/core/authz"
+	"github.com/gatehouse-id/gatehouse/internal/core/factor"
 	"github.com/gatehouse-id/gatehouse/internal/core/limit"
 	"github.com/gatehouse-id/gatehouse/internal/core/mail"
 	"github.com/gatehouse-id/gatehouse/internal/core/notice"
@@ -35,6 +36,7 @@ type Deps struct {
 	Accounts   *account.Service
 	RBAC       *rbac.Service
 	Tickets    *ticket.Service
+	Factors    *factor.Service
 	Mail       *mail.Service
 	Notices    *notice.Service
 	Settings   *settings.Service

@@ -25,9 +25,17 @@ type Values struct {
 	MailsPerAddress        int
 	MailsPerClient         int
 	SelfRegistration       bool
+	// SecondFactor says of whom one is required: OfAdmins, OfEveryone, or else of nobody.
+	SecondFactor string
 	// The pages to which mailed links lead; empty for Gatehouse's own.
 	VerificationURL, ForgotPasswordURL, MagicURL string
 }
+
+// The values of SecondFactor that require one.
+const (
+	OfAdmins   = "admins"
+	OfEveryone = "everyone"
+)
 
 // Type says what kind of text a setting takes.
 type Type string
@@ -50,6 +58,8 @@ type Definition struct {
 	Choices     []string // all that it may be, if that is few
 	// PerTenant marks a setting that a tenant may override.
 	PerTenant bool
+	// inSystem lets the system tenant do so too.
+	inSystem bool
 	// apply checks text and puts it into the values; it returns the text in its plainest spelling.
 	apply func(v *Values, text string) (string, error)
 }
@@ -63,7 +73,7 @@ var definitions = define()
 
 // overridableIn keeps the system tenant, whose accounts run everything, on the operator's values.
 func (d Definition) overridableIn(tenantID string) bool {
-	return d.PerTenant && tenantID != authz.SystemTenant
+	return d.PerTenant && (d.inSystem || tenantID != authz.SystemTenant)
 }
 
 func define() []Definition {
@@ -92,6 +102,10 @@ func define() []Definition {
 			300, 1, 1_000_000_000, func(v *Values, n int) { v.MailsPerClient = n }),
 		boolean("SELF_REGISTRATION", "Self-registration", "Whether people may make their own accounts. Never in the system tenant.",
 			func(v *Values, on bool) { v.SelfRegistration = on }).perTenant(),
+		{
+			Name: "REQUIRE_SECOND_FACTOR", Title: "Second factor required of", Type: Text, Default: "nobody", PerTenant: true, inSystem: true,
+			Description: "Those who have none set one up at their next sign-in.", Choices: []string{"nobody", OfAdmins, OfEveryone}, apply: applySecondFactor,
+		},
 		page("VERIFICATION_URL", "Verification page", func(v *Values, address string) { v.VerificationURL = address }),
 		page("FORGOT_PASSWORD_URL", "Password reset page", func(v *Values, address string) { v.ForgotPasswordURL = address }),
 		page("MAGIC_URL", "Sign-in code page", func(v *Values, address string) { v.MagicURL = address }),
@@ -151,6 +165,13 @@ func boolean(name, title, description string, set func(*Values, bool)) Definitio
 			return "", fault.Field(name, "must be true or false")
 		},
 	}
+}
+
+func applySecondFactor(v *Values, text string) (string, error) {
+	if v.SecondFactor = strings.ToLower(text); v.SecondFactor != "nobody" && v.SecondFactor != OfAdmins && v.SecondFactor != OfEveryone {
+		return "", fault.Field("REQUIRE_SECOND_FACTOR", "must be nobody, admins or everyone")
+	}
+	return v.SecondFactor, nil
 }
 
 func applyOrigins(v *Values, text string) (string, error) {

@@ -33,7 +33,7 @@ func (s *Service) WithCode(ctx context.Context, attempt Attempt, email, code str
 	if !right {
 		return session.Live{}, s.fail(context.WithoutCancel(ctx), who, attempt.Client, "wrong code", wrongCode())
 	}
-	live, err := s.complete(ctx, attempt, proof{account: who.account, method: "code", byMail: true, spend: func(ctx context.Context) error {
+	live, err := s.complete(ctx, attempt, proof{account: who.account, method: byCode, spend: func(ctx context.Context) error {
 		spent, err := s.deps.Tickets.SpendCode(ctx, ticket.Logon, who.subject, code)
 		if err == nil && !spent {
 			return wrongCode()

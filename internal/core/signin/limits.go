@@ -6,6 +6,7 @@ import (
 
 	"github.com/gatehouse-id/gatehouse/internal/core/limit"
 	"github.com/gatehouse-id/gatehouse/internal/core/session"
+	"github.com/gatehouse-id/gatehouse/internal/kit/fault"
 	"github.com/gatehouse-id/gatehouse/internal/kit/throttle"
 )
 
@@ -23,8 +24,8 @@ func (s *Service) limited(ctx context.Context, attempt Attempt, rule limit.Rule,
 		return session.Live{}, err
 	}
 	live, err := try()
-	if err != nil {
+	if err != nil && !isPending(err) {
 		return live, err
 	}
-	return live, s.deps.Windows.Refund(ctx, rule, client)
+	return live, fault.First(s.deps.Windows.Refund(ctx, rule, client), err)
 }

@@ -3,6 +3,7 @@ package signin
 import (
 	"context"
 	"errors"
+	"strings"
 	"time"
 	"unicode/utf8"
 
@@ -54,8 +55,8 @@ func (s *Service) tryPassword(ctx context.Context, attempt Attempt, name, given 
 	if err != nil {
 		return session.Live{}, err
 	}
-	live, err := s.complete(ctx, attempt, proof{account: who.account, method: "password", upgradedHash: upgraded})
-	if fault.Is(err, fault.Unauthenticated) && !fault.HasCode(err, limit.CodeLocked) {
+	live, err := s.complete(ctx, attempt, proof{account: who.account, method: byPassword, upgradedHash: upgraded})
+	if strings.HasPrefix(fault.From(err).Code, "account-") || fault.HasCode(err, "not-admin") {
 		details := activity.Fields{"reason": err.Error()}
 		err = fault.First(s.whileThere(ctx, who, func(ctx context.Context) error { return s.logFailure(ctx, who, attempt.Client, details) }), err)
 	}

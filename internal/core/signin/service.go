@@ -9,7 +9,9 @@ import (
 	"github.com/gatehouse-id/gatehouse/internal/core/account"
 	"github.com/gatehouse-id/gatehouse/internal/core/activity"
 	"github.com/gatehouse-id/gatehouse/internal/core/authz"
+	"github.com/gatehouse-id/gatehouse/internal/core/factor"
 	"github.com/gatehouse-id/gatehouse/internal/core/limit"
+	"github.com/gatehouse-id/gatehouse/internal/core/mail"
 	"github.com/gatehouse-id/gatehouse/internal/core/session"
 	"github.com/gatehouse-id/gatehouse/internal/core/tenant"
 	"github.com/gatehouse-id/gatehouse/internal/core/ticket"
@@ -37,6 +39,10 @@ type Deps struct {
 	Box       *secret.Box
 	Tx        txn.Runner
 	Now       clock.Clock
+	Factors   *factor.Service
+	Mail      *mail.Service
+	MailLimit *limit.Mail
+	PublicURL string
 }
 
 // Service signs people in.
@@ -51,6 +57,8 @@ type Attempt struct {
 	Door     session.Door
 	ClientID string
 	Client   authz.Client
+	// OTP is the second factor, where it comes along with the first.
+	OTP string
 }
 
 // begin spends one of the client's requests, and checks what every attempt has.
@@ -59,6 +67,7 @@ func (s *Service) begin(attempt *Attempt) error {
 		s.deps.Throttle.Take(attempt.Client.IP),
 		text.Required("tenantId", &attempt.TenantID, text.MaxName),
 		text.Optional("clientId", &attempt.ClientID, text.MaxName),
+		text.Optional("otp", &attempt.OTP, text.MaxName),
 	)
 }
 
@@ -85,68 +94,6 @@ func (s *Service) find(ctx context.Context, tenantID, name string) (claimant, er
 		return claimant{tenantID: tenantID, subject: s.deps.Box.Digest("unknown name", text.Fold(name))}, nil
 	}
 	return claimantOf(found), err
-}
-
-// proof is a first factor that was found right.
-type proof struct {
-	account account.Account // as it was when the factor was checked
-	method  string
-	// upgradedHash replaces a password hash of an outdated scheme.
-	upgradedHash string
-	// byMail says that the factor came through the account's mailbox, which proves the address.
-	byMail bool
-	// spend uses up a factor that works once, in the transaction that opens the session.
-	spend func(context.Context) error
-}
-
-// complete ends every sign-in. It holds the account's row while it works, so that a disable, purge
-// or new password that lands at the same moment either refuses this sign-in or ends its session.
-func (s *Service) complete(ctx context.Context, attempt Attempt, p proof) (session.Live, error) {
-	tenantID, id := p.account.TenantID, p.account.ID
-	return txn.Get(ctx, s.deps.Tx, func(ctx context.Context) (session.Live, error) {
-		_, err := s.deps.Accounts.Update(ctx, tenantID, id, func(a account.Account) (account.Account, error) {
-			if a.PasswordHash != p.account.PasswordHash {
-				return a, errPasswordChanged
-			}
-			if p.upgradedHash != "" {
-				a.PasswordHash = p.upgradedHash
-			}
-			if p.byMail {
-				a.Prove()
-			}
-			return a, nil
-		})
-		if fault.Is(err, fault.NotFound) {
-			return session.Live{}, wrongPassword()
-		}
-		if err != nil {
-			return session.Live{}, err
-		}
-		if p.spend != nil {
-			if err := p.spend(ctx); err != nil {
-				return session.Live{}, err
-			}
-		}
-		if err := s.deps.Lockouts.Pass(ctx, tenantID, id); err != nil {
-			return session.Live{}, err
-		}
-		subject, err := s.deps.Guard.Admit(ctx, tenantID, id)
-		if err != nil {
-			return session.Live{}, err
-		}
-		if attempt.Door == session.DoorConsole && subject.Power == authz.None {
-			return session.Live{}, fault.New(fault.Unauthenticated, "this account is not an admin, and the console is for admins").Coded("not-admin")
-		}
-		live, err := s.deps.Sessions.Open(ctx, subject, attempt.Door, attempt.ClientID, attempt.Client)
-		if err != nil {
-			return session.Live{}, err
-		}
-		details := live.Session.Fields()
-		details["method"] = p.method
-		return live, s.deps.Activity.Record(ctx, live.Actor, activity.Change{
-			TenantID: tenantID, Action: activity.SignedIn, Target: p.account.Target(), After: details,
-		})
-	})
 }
 
 // fail counts and logs a wrong secret. It returns refusal, or the lockout's own if that came first.

@@ -27,8 +27,13 @@ func NewService(tickets Repository, box *secret.Box, now clock.Clock) *Service {
 // Issue stores a ticket, and returns its secret.
 func (s *Service) Issue(ctx context.Context, ticket Ticket, lifetime time.Duration) (string, error) {
 	raw := secret.New()
+	return raw, s.IssueAs(ctx, ticket, raw, lifetime)
+}
+
+// IssueAs is Issue for a secret that a protocol has drawn itself.
+func (s *Service) IssueAs(ctx context.Context, ticket Ticket, raw string, lifetime time.Duration) error {
 	ticket.Digest, ticket.Expires = secret.Digest(raw), s.now().Add(lifetime)
-	return raw, s.tickets.Create(ctx, ticket)
+	return s.tickets.Create(ctx, ticket)
 }
 
 // Replace is Issue, voiding the account's earlier tickets of that purpose.

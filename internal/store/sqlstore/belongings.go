@@ -6,7 +6,10 @@ import "context"
 type belongings struct{ db *DB }
 
 // accountTables lists the tables of an account's records, each with the column that names it.
-var accountTables = [][2]string{{"sessions", "account_id"}, {"tickets", "account_id"}, {"counters", "subject"}, {"outbox", "account_id"}}
+var accountTables = [][2]string{
+	{"sessions", "account_id"}, {"tickets", "account_id"}, {"counters", "subject"}, {"outbox", "account_id"},
+	{"factors", "account_id"}, {"passkeys", "account_id"},
+}
 
 // tenantTables lists the other tables of a tenant's records.
 var tenantTables = []string{"activity", "settings", "signin_counts", "mail_servers", "mail_types"}

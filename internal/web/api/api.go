@@ -5,6 +5,7 @@ package api
 import (
 	"context"
 	"regexp"
+	"slices"
 	"strings"
 
 	"github.com/labstack/echo/v5"
@@ -47,7 +48,9 @@ func (g group) locate(r route) (method, path string) {
 	return method, g.prefix + path
 }
 
-func (s *server) allRoutes() []group { return append(s.routes(), s.selfServiceRoutes()...) }
+func (s *server) allRoutes() []group {
+	return slices.Concat(s.routes(), s.selfServiceRoutes(), s.factorRoutes())
+}
 
 var pathParameter = regexp.MustCompile(`\{(\w+)\}`)
 

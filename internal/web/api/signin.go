@@ -41,10 +41,11 @@ func required(field, value string) error {
 type SigningIn struct {
 	InTenant
 	ClientID string `json:"clientId,omitempty" doc:"Names the program that signs in"`
+	OTP      string `json:"otp,omitempty" doc:"The second factor, if the account has one: an authenticator's, mailed or recovery code"`
 }
 
 func (in SigningIn) attempt(c *call) signin.Attempt {
-	return signin.Attempt{TenantID: in.tenant(), Door: session.DoorAPI, ClientID: in.ClientID, Client: c.actor.Client}
+	return signin.Attempt{TenantID: in.tenant(), Door: session.DoorAPI, ClientID: in.ClientID, OTP: in.OTP, Client: c.actor.Client}
 }
 
 type passwordSignIn struct {

@@ -9,6 +9,7 @@ import (
 	"github.com/gatehouse-id/gatehouse/internal/core/authz"
 	"github.com/gatehouse-id/gatehouse/internal/core/session"
 	"github.com/gatehouse-id/gatehouse/internal/kit/fault"
+	"github.com/gatehouse-id/gatehouse/internal/web/entry"
 	"github.com/gatehouse-id/gatehouse/internal/web/own"
 	"github.com/gatehouse-id/gatehouse/internal/web/ui"
 )
@@ -17,9 +18,12 @@ const home = "/gui/"
 
 var sessionCookie = ui.Cookie{Name: "admin_session", Path: "/gui", SameSite: http.SameSiteStrictMode}
 
+var pendingCookie = ui.Cookie{Name: "admin_pending", Path: "/gui", SameSite: http.SameSiteStrictMode}
+
 type console struct {
 	core.Services
-	own own.Pages
+	own   own.Pages
+	steps entry.Steps
 }
 
 // open is the routes that come before a sign-in.
@@ -27,6 +31,8 @@ func (c *console) open() (routes ui.Routes) {
 	routes.Add("GET /gui", authz.None, func(r *ui.Request) error { return r.Go(home) })
 	routes.Card("/gui/login", c.loginForm, c.login)
 	routes.Card("/gui/setup", c.setupForm, c.setUp)
+	c.magicLinkRoutes(&routes)
+	c.steps.Routes(&routes)
 	return routes
 }
 
@@ -38,7 +44,7 @@ func (c *console) guarded() (routes ui.Routes) {
 	routes.Add("GET "+myAccount, authz.None, func(r *ui.Request) error { return c.own.Show(r, "My account") })
 	for _, add := range []func(*ui.Routes){
 		c.tenantRoutes, c.userRoutes, c.roleRoutes, c.permissionRoutes, c.grantRoutes, c.keyRoutes,
-		c.sessionRoutes, c.logRoutes, c.settingRoutes, c.own.Routes,
+		c.sessionRoutes, c.logRoutes, c.settingRoutes, c.factorRoutes, c.own.Routes,
 		c.mailServerRoutes, c.outboxRoutes, c.mailTemplateRoutes, c.mailTypeRoutes,
 	} {
 		add(&routes)
@@ -47,7 +53,11 @@ func (c *console) guarded() (routes ui.Routes) {
 }
 
 func newConsole(services core.Services) *console {
-	return &console{Services: services, own: own.Pages{Services: services, Base: myAccount}}
+	return &console{Services: services, own: own.Pages{Services: services, Base: myAccount, MagicLink: true}, steps: entry.Steps{
+		Services: services, Door: session.DoorConsole, Base: "/gui", Pending: pendingCookie, Start: loginAddress, Enter: enter,
+		Carry:  func(r *ui.Request) []string { return []string{"redirect", r.Value("redirect")} },
+		Tenant: func(*ui.Request) string { return "" },
+	}}
 }
 
 // Mount adds the console.

@@ -34,6 +34,7 @@ func (c *console) dashboard(r *ui.Request) error {
 		add   func(*ui.Request, string, *dashboardView) error
 	}{
 		{authz.ReadRBAC, c.addStructure}, {authz.TenantAdmin, c.addMail}, {authz.ReadAccounts, c.addOverview}, {authz.TenantAdmin, c.addRecent},
+		{authz.TenantAdmin, c.addUnprotectedAdmins},
 	} {
 		if r.Can(part.power) {
 			if err := part.add(r, tenantID, &view); err != nil {

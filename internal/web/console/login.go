@@ -21,6 +21,7 @@ func (c *console) loginForm(r *ui.Request) (ui.Form, error) {
 		tenantField(r),
 		ui.Hidden("redirect", r.Value("redirect")),
 	}}
+	form.Links = []ui.Action{c.steps.PasskeyButton(r), {Label: "Mail me a link", Icon: "envelope", URL: ui.Address(magicLinkPath, "tenant", r.Value("tenant"))}}
 	needed, err := c.Setup.Needed(r.Ctx)
 	if needed && err == nil {
 		form.Note = "There is no admin yet. Open the set-up link that the server printed when it started."
@@ -51,16 +52,21 @@ func (c *console) signInAs(r *ui.Request, name string) error {
 		return err
 	}
 	live, err := c.SignIn.WithPassword(r.Ctx, attempt, name, r.Value("password"))
-	if err != nil {
-		return fault.Rename(err, "email", "username")
-	}
+	return c.steps.Finish(r, live, fault.Rename(err, "email", "username"))
+}
+
+func loginAddress(r *ui.Request) string {
+	return ui.Address("/gui/login", "tenant", r.Value("tenant"), "redirect", r.Value("redirect"))
+}
+
+func enter(r *ui.Request, live session.Live) (string, error) {
 	sessionCookie.Set(r, live.Secret, session.ConsoleLifetime)
 	if live.Actor.TenantID != authz.SystemTenant {
 		tenantCookie.Set(r, live.Actor.TenantID, 90*24*time.Hour)
 	} else if tenantCookie.Read(r) != "" {
 		tenantCookie.Clear(r)
 	}
-	return r.Go(ui.LocalPath(r.Value("redirect"), home))
+	return ui.LocalPath(r.Value("redirect"), home), nil
 }
 
 func (c *console) logout(r *ui.Request) error {

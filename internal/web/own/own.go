@@ -13,6 +13,8 @@ import (
 type Pages struct {
 	core.Services
 	Base string
+	// MagicLink offers the switch for the console's mailed link.
+	MagicLink bool
 }
 
 // Routes adds the dialogs.
@@ -21,6 +23,8 @@ func (p Pages) Routes(routes *ui.Routes) {
 	routes.Dialog(p.Base+"/email", authz.None, emailForm, p.changeEmail)
 	routes.Dialog(p.Base+"/password", authz.None, passwordForm, p.changePassword)
 	routes.Act("POST "+p.Base+"/sessions/{id}/end", authz.None, p.endSession)
+	p.factorRoutes(routes)
+	p.passkeyRoutes(routes)
 }
 
 // Show answers with the page, and any sections that the door adds.
@@ -30,7 +34,7 @@ func (p Pages) Show(r *ui.Request, title string, more ...ui.Section) error {
 		return err
 	}
 	var sections []ui.Section
-	for _, build := range []func(*ui.Request, account.Account) (ui.Section, error){p.profileSection, p.sessionsSection} {
+	for _, build := range []func(*ui.Request, account.Account) (ui.Section, error){p.profileSection, p.factorsSection, p.passkeysSection, p.sessionsSection} {
 		section, err := build(r, me)
 		if err != nil {
 			return err

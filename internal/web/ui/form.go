@@ -1,6 +1,7 @@
 package ui
 
 import (
+	"html/template"
 	"net/http"
 	"slices"
 	"strings"
@@ -11,18 +12,20 @@ import (
 
 // Form is a dialog or, before sign-in, a card. With no Action it only shows its text and facts.
 type Form struct {
-	Title  string
-	Intro  string
-	Note   string // a warning to read before going on
-	Facts  []Fact
-	Method string // POST unless given
-	Action string
-	Fields []Field
-	Submit string
-	Danger bool
-	Wide   bool
-	Error  string
-	Links  []Action
+	Title string
+	Intro string
+	Note  string // a warning to read before going on
+	Facts []Fact
+	// Picture is a QR code, as a data address.
+	Picture template.URL
+	Method  string // POST unless given
+	Action  string
+	Fields  []Field
+	Submit  string
+	Danger  bool
+	Wide    bool
+	Error   string
+	Links   []Action
 	// Extra names a template that shows Data under the fields.
 	Extra string
 	Data  any

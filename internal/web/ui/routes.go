@@ -5,6 +5,8 @@ import (
 	"slices"
 
 	"github.com/gatehouse-id/gatehouse/internal/core/authz"
+	"github.com/gatehouse-id/gatehouse/internal/kit/fault"
+	"github.com/gatehouse-id/gatehouse/internal/web/middleware"
 )
 
 // Route is a pattern such as "GET /gui/users/{id}", with the least power that it takes.
@@ -59,6 +61,18 @@ func (routes *Routes) Act(pattern string, power authz.Power, act func(*Request) 
 		}
 		return r.Done(outcome)
 	})
+}
+
+// JSON answers a handler's errors in the form that a page's script reads.
+func JSON(handler Handler) Handler {
+	return func(r *Request) error {
+		err := handler(r)
+		if err == nil || fault.Is(err, fault.Internal) {
+			return err
+		}
+		status, known := middleware.Explain(r.Context, err)
+		return r.JSON(status, map[string]string{"detail": Sentence(known.Message)})
+	}
 }
 
 // Opens is a button that opens a dialog.

@@ -48,6 +48,8 @@ type Action struct {
 	URL     string
 	Primary bool
 	Danger  bool
+	// Passkey makes it start a sign-in by passkey, whose two steps lie under URL.
+	Passkey bool
 	// About tells a screen reader which of several like buttons this is.
 	About string
 }

@@ -1,0 +1,116 @@
+package factor
+
+import (
+	"context"
+	"encoding/base64"
+	"encoding/json"
+
+	"github.com/go-webauthn/webauthn/protocol"
+	"github.com/go-webauthn/webauthn/webauthn"
+
+	"github.com/gatehouse-id/gatehouse/internal/core/account"
+	"github.com/gatehouse-id/gatehouse/internal/core/authz"
+	"github.com/gatehouse-id/gatehouse/internal/core/ticket"
+	"github.com/gatehouse-id/gatehouse/internal/kit/fault"
+	"github.com/gatehouse-id/gatehouse/internal/kit/text"
+)
+
+const (
+	registering ticket.Purpose = "passkey-registration"
+	maxPasskeys                = 20
+)
+
+// BeginPasskey returns the options, as JSON, with which the actor's browser makes a passkey.
+func (s *Service) BeginPasskey(ctx context.Context, actor authz.Actor, name, currentPassword string) ([]byte, error) {
+	party, err := s.party()
+	if err := fault.First(err, text.Required("name", &name, text.MaxName)); err != nil {
+		return nil, err
+	}
+	if err := s.deps.Confirmer.Confirm(ctx, actor, currentPassword); err != nil {
+		return nil, err
+	}
+	user, err := s.user(ctx, actor.TenantID, actor.AccountID)
+	if err != nil {
+		return nil, err
+	}
+	if len(user.credentials) >= maxPasskeys {
+		return nil, fault.New(fault.Conflict, "an account may have %d passkeys; delete one first", maxPasskeys)
+	}
+	options, ceremony, err := party.BeginRegistration(user, webauthn.WithExclusions(webauthn.Credentials(user.credentials).CredentialDescriptors()))
+	if err != nil {
+		return nil, err
+	}
+	remember := map[string]string{"name": name, "session": actor.SessionID}
+	return s.challenge(ctx, ticket.Ticket{Purpose: registering, TenantID: actor.TenantID, AccountID: actor.AccountID, Data: remember}, ceremony, options)
+}
+
+// AddPasskey stores what the browser made from the options of BeginPasskey.
+func (s *Service) AddPasskey(ctx context.Context, actor authz.Actor, response []byte) error {
+	refusal := fault.New(fault.Invalid, "this passkey was not accepted; start again")
+	party, err := s.party()
+	if err != nil {
+		return err
+	}
+	parsed, err := protocol.ParseCredentialCreationResponseBytes(response)
+	if err != nil {
+		return refusal
+	}
+	t, ceremony, err := s.answer(ctx, registering, parsed.Response.CollectedClientData.Challenge, refusal)
+	if err != nil {
+		return err
+	}
+	user, err := s.user(ctx, actor.TenantID, actor.AccountID)
+	if err != nil {
+		return err
+	}
+	credential, err := party.CreateCredential(user, ceremony, parsed)
+	if err != nil || t.AccountID != actor.AccountID || t.Data["session"] != actor.SessionID {
+		return refusal
+	}
+	record, err := json.Marshal(credential)
+	if err != nil {
+		return err
+	}
+	return s.commit(ctx, actor, actor.TenantID, actor.AccountID, change{"factor.passkey_added", "The passkey “" + t.Data["name"] + "” was added.",
+		func(ctx context.Context, owner account.Account, _ *Factors) error {
+			return s.deps.Passkeys.Create(ctx, Passkey{
+				ID: base64.RawURLEncoding.EncodeToString(credential.ID), TenantID: owner.TenantID, AccountID: owner.ID,
+				Name: t.Data["name"], Credential: record, Created: s.deps.Now(),
+			})
+		}})
+}
+
+// RenamePasskey renames one of the actor's passkeys. A name guards nothing, so it needs no confirmation.
+func (s *Service) RenamePasskey(ctx context.Context, actor authz.Actor, id, name string) error {
+	if err := fault.First(actor.RequirePerson(), text.Required("name", &name, text.MaxName)); err != nil {
+		return err
+	}
+	return s.commit(ctx, actor, actor.TenantID, actor.AccountID, change{"factor.passkey_renamed", "",
+		func(ctx context.Context, owner account.Account, _ *Factors) error {
+			_, err := s.deps.Passkeys.Update(ctx, owner.TenantID, id, func(p Passkey) (Passkey, error) {
+				if p.Name = name; p.AccountID != owner.ID {
+					return p, fault.Missing("passkey")
+				}
+				return p, nil
+			})
+			return err
+		}})
+}
+
+// DeletePasskey removes a passkey, unless it is the account's only way in.
+func (s *Service) DeletePasskey(ctx context.Context, actor authz.Actor, tenantID, accountID, id, currentPassword string) error {
+	return s.manage(ctx, actor, tenantID, accountID, currentPassword, change{"factor.passkey_deleted", "A passkey was deleted.",
+		func(ctx context.Context, owner account.Account, _ *Factors) error {
+			all, err := s.deps.Passkeys.List(ctx, tenantID, accountID)
+			for _, passkey := range all {
+				if passkey.ID != id {
+					continue
+				}
+				if len(all) == 1 && owner.PasswordHash == "" && len(owner.Links) == 0 {
+					return fault.New(fault.Conflict, "this passkey is the account's only way to sign in; set a password first")
+				}
+				return s.deps.Passkeys.Delete(ctx, tenantID, id)
+			}
+			return fault.First(err, fault.Missing("passkey"))
+		}})
+}

@@ -1,0 +1,218 @@
+package factor
+
+import (
+	"context"
+
+	"github.com/gatehouse-id/gatehouse/internal/core/account"
+	"github.com/gatehouse-id/gatehouse/internal/core/activity"
+	"github.com/gatehouse-id/gatehouse/internal/core/authz"
+	"github.com/gatehouse-id/gatehouse/internal/core/limit"
+	"github.com/gatehouse-id/gatehouse/internal/core/mail"
+	"github.com/gatehouse-id/gatehouse/internal/core/notice"
+	"github.com/gatehouse-id/gatehouse/internal/core/settings"
+	"github.com/gatehouse-id/gatehouse/internal/core/tenant"
+	"github.com/gatehouse-id/gatehouse/internal/core/ticket"
+	"github.com/gatehouse-id/gatehouse/internal/kit/clock"
+	"github.com/gatehouse-id/gatehouse/internal/kit/fault"
+	"github.com/gatehouse-id/gatehouse/internal/kit/secret"
+	"github.com/gatehouse-id/gatehouse/internal/kit/txn"
+)
+
+// Deps is what a Service uses.
+type Deps struct {
+	Factors   Repository
+	Passkeys  PasskeyRepository
+	Accounts  account.Repository
+	Tenants   tenant.Repository
+	Tickets   *ticket.Service
+	Mail      *mail.Service
+	MailLimit *limit.Mail
+	Notices   *notice.Service
+	Settings  *settings.Service
+	Confirmer authz.Confirmer
+	Guard     *authz.Guard
+	Activity  *activity.Service
+	Box       *secret.Box
+	Tx        txn.Runner
+	Now       clock.Clock
+	PublicURL string
+}
+
+// Service manages and checks factors.
+type Service struct{ deps Deps }
+
+// NewService returns a Service.
+func NewService(deps Deps) *Service { return &Service{deps: deps} }
+
+// Summary is what an account has, without its secrets.
+type Summary struct {
+	TOTP, MailedCodes, MagicLink bool
+	RecoveryCodes                int
+	Passkeys                     []Passkey
+	// Required says that the tenant demands a second factor of this account.
+	Required bool
+}
+
+// Protected reports whether the account has a second factor, or a passkey, which counts as two.
+func (s Summary) Protected() bool { return s.TOTP || s.MailedCodes || len(s.Passkeys) > 0 }
+
+// Summarize tells an account, or an admin, what it has.
+func (s *Service) Summarize(ctx context.Context, actor authz.Actor, tenantID, accountID string) (Summary, error) {
+	if err := actor.RequireSelfOr(tenantID, accountID, authz.ReadAccounts); err != nil {
+		return Summary{}, err
+	}
+	subject, err := s.deps.Guard.Subject(ctx, tenantID, accountID)
+	if err != nil {
+		return Summary{}, err
+	}
+	summary, _, err := s.summarize(ctx, subject)
+	return summary, err
+}
+
+func (s *Service) summarize(ctx context.Context, subject authz.Subject) (Summary, Factors, error) {
+	f, err := s.deps.Factors.Read(ctx, subject.TenantID, subject.AccountID)
+	if err != nil {
+		return Summary{}, f, err
+	}
+	passkeys, err := s.deps.Passkeys.List(ctx, subject.TenantID, subject.AccountID)
+	if err != nil {
+		return Summary{}, f, err
+	}
+	values, err := s.deps.Settings.ForTenant(ctx, subject.TenantID)
+	return Summary{
+		TOTP: len(f.TOTP) > 0, MailedCodes: f.MailedCodes, MagicLink: f.MagicLink, RecoveryCodes: len(f.Recovery), Passkeys: passkeys,
+		Required: values.SecondFactor == settings.OfEveryone || (values.SecondFactor == settings.OfAdmins && subject.Power != authz.None),
+	}, f, err
+}
+
+// change is one logged change to an account's factors, of which its owner is told.
+type change struct {
+	action, notice string
+	// apply runs while the account and its factors are held.
+	apply func(ctx context.Context, owner account.Account, f *Factors) error
+}
+
+// own makes a change to the actor's own factors, who must be there in person.
+func (s *Service) own(ctx context.Context, actor authz.Actor, currentPassword string, c change) error {
+	return s.manage(ctx, actor, actor.TenantID, actor.AccountID, currentPassword, c)
+}
+
+func (s *Service) manage(ctx context.Context, actor authz.Actor, tenantID, accountID, currentPassword string, c change) error {
+	if err := actor.RequireSelfOr(tenantID, accountID, authz.ManageAccounts); err != nil {
+		return err
+	}
+	if actor.Is(tenantID, accountID) {
+		if err := s.deps.Confirmer.Confirm(ctx, actor, currentPassword); err != nil {
+			return err
+		}
+	}
+	return s.commit(ctx, actor, tenantID, accountID, c)
+}
+
+func (s *Service) commit(ctx context.Context, actor authz.Actor, tenantID, accountID string, c change) error {
+	return s.deps.Tx.InTx(ctx, func(ctx context.Context) error {
+		subject, err := s.deps.Guard.MayChange(ctx, actor, tenantID, accountID)
+		if err != nil {
+			return err
+		}
+		owner, err := s.deps.Accounts.Update(ctx, tenantID, accountID, func(a account.Account) (account.Account, error) { return a, nil })
+		if err != nil {
+			return err
+		}
+		before, _, err := s.summarize(ctx, subject)
+		if err != nil {
+			return err
+		}
+		_, err = s.deps.Factors.Update(ctx, tenantID, accountID, func(f Factors) (Factors, error) {
+			err := c.apply(ctx, owner, &f)
+			return f, err
+		})
+		if err != nil {
+			return err
+		}
+		after, _, err := s.summarize(ctx, subject)
+		if err != nil {
+			return err
+		}
+		if actor.Is(tenantID, accountID) && after.Required && before.Protected() && !after.Protected() {
+			return fault.New(fault.Conflict, "a second factor is required here, and this is your last; add another first")
+		}
+		return s.report(ctx, actor, owner, c, before, after)
+	})
+}
+
+func (s *Service) report(ctx context.Context, actor authz.Actor, owner account.Account, c change, before, after Summary) error {
+	was, is := activity.Diff(before.fields(), after.fields())
+	err := s.deps.Activity.Record(ctx, actor, activity.Change{TenantID: owner.TenantID, Action: c.action, Target: owner.Target(), Before: was, After: is})
+	if err != nil || c.notice == "" {
+		return err
+	}
+	return s.deps.Notices.Send(ctx, owner, "factors_changed", map[string]string{"Change": c.notice})
+}
+
+func (s Summary) fields() activity.Fields {
+	names := []string{}
+	for _, passkey := range s.Passkeys {
+		names = append(names, passkey.Name)
+	}
+	return activity.Fields{"authenticator": s.TOTP, "mailedCodes": s.MailedCodes, "magicLink": s.MagicLink, "recoveryCodes": s.RecoveryCodes, "passkeys": names}
+}
+
+func onOff(on bool) string {
+	if on {
+		return "on"
+	}
+	return "off"
+}
+
+// SetMailedCodes switches mailed codes on or off. It returns recovery codes if the account had none.
+func (s *Service) SetMailedCodes(ctx context.Context, actor authz.Actor, on bool, currentPassword string) (recovery []string, err error) {
+	err = s.own(ctx, actor, currentPassword, change{"factor.mailed_codes_" + onOff(on), "Sign-in codes by mail were switched " + onOff(on) + ".",
+		func(_ context.Context, owner account.Account, f *Factors) error {
+			if f.MailedCodes = on; on {
+				recovery = s.ensureRecovery(owner.ID, f)
+			}
+			return nil
+		}})
+	return recovery, err
+}
+
+// SetMagicLink switches signing in to the console by a mailed link on or off.
+func (s *Service) SetMagicLink(ctx context.Context, actor authz.Actor, on bool, currentPassword string) error {
+	return s.own(ctx, actor, currentPassword, change{"factor.magic_link_" + onOff(on), "Signing in by a mailed link was switched " + onOff(on) + ".",
+		func(_ context.Context, _ account.Account, f *Factors) error {
+			f.MagicLink = on
+			return nil
+		}})
+}
+
+// Reset removes an account's authenticator, mailed codes and recovery codes, for an owner who has
+// lost them. Passkeys stay.
+func (s *Service) Reset(ctx context.Context, actor authz.Actor, tenantID, accountID, currentPassword string) error {
+	return s.manage(ctx, actor, tenantID, accountID, currentPassword, change{"factor.reset", "An admin removed your second factors.",
+		func(_ context.Context, _ account.Account, f *Factors) error {
+			*f = Factors{MagicLink: f.MagicLink}
+			return nil
+		}})
+}
+
+// Clear removes all that an account has here, passkeys too. The caller has authorised and logs it.
+func (s *Service) Clear(ctx context.Context, tenantID, accountID string) error {
+	passkeys, err := s.deps.Passkeys.List(ctx, tenantID, accountID)
+	if err != nil {
+		return err
+	}
+	for _, passkey := range passkeys {
+		if err := s.deps.Passkeys.Delete(ctx, tenantID, passkey.ID); err != nil {
+			return err
+		}
+	}
+	_, err = s.deps.Factors.Update(ctx, tenantID, accountID, func(Factors) (Factors, error) { return Factors{}, nil })
+	return err
+}
+
+// HasPasskey reports whether an account can sign in with a passkey.
+func (s *Service) HasPasskey(ctx context.Context, tenantID, accountID string) (bool, error) {
+	passkeys, err := s.deps.Passkeys.List(ctx, tenantID, accountID)
+	return len(passkeys) > 0, err
+}

@@ -1,0 +1,144 @@
+package factor
+
+import (
+	"bytes"
+	"context"
+	"crypto/rand"
+	"encoding/base32"
+	"encoding/base64"
+	"encoding/json"
+	"image/png"
+	"strings"
+	"time"
+
+	"github.com/pquerna/otp/hotp"
+	"github.com/pquerna/otp/totp"
+
+	"github.com/gatehouse-id/gatehouse/internal/core/account"
+	"github.com/gatehouse-id/gatehouse/internal/core/authz"
+	"github.com/gatehouse-id/gatehouse/internal/kit/fault"
+	"github.com/gatehouse-id/gatehouse/internal/kit/secret"
+)
+
+const (
+	totpPeriod   = 30
+	enrolmentFor = 15 * time.Minute
+)
+
+// Enrolment is an authenticator's secret that does not count yet.
+type Enrolment struct {
+	// Token carries it, sealed and bound to the session, to ConfirmTOTP.
+	Token  string
+	Secret string // in base32, to type
+	URI    string
+	QRCode []byte // the URI, as a PNG
+}
+
+type unconfirmed struct {
+	Secret  []byte
+	Expires time.Time
+}
+
+func enrolmentLabel(actor authz.Actor) string {
+	return "enrolment " + actor.AccountID + " " + actor.SessionID
+}
+
+func totpLabel(accountID string) string { return "authenticator " + accountID }
+
+// BeginTOTP draws a secret for the actor's authenticator app.
+func (s *Service) BeginTOTP(ctx context.Context, actor authz.Actor, currentPassword string) (Enrolment, error) {
+	if err := s.deps.Confirmer.Confirm(ctx, actor, currentPassword); err != nil {
+		return Enrolment{}, err
+	}
+	pending := unconfirmed{Secret: make([]byte, 20), Expires: s.deps.Now().Add(enrolmentFor)}
+	_, _ = rand.Read(pending.Secret)    // never fails
+	plain, err := json.Marshal(pending) //nolint:gosec // sealed on the next line
+	if err != nil {
+		return Enrolment{}, err
+	}
+	return s.Enrolment(ctx, actor, base64.RawURLEncoding.EncodeToString(s.deps.Box.Seal(enrolmentLabel(actor), plain)))
+}
+
+// Enrolment shows again what BeginTOTP gave.
+func (s *Service) Enrolment(ctx context.Context, actor authz.Actor, token string) (Enrolment, error) {
+	raw, err := s.unseal(actor, token)
+	if err != nil {
+		return Enrolment{}, err
+	}
+	t, err := s.deps.Tenants.Read(ctx, actor.TenantID)
+	if err != nil {
+		return Enrolment{}, err
+	}
+	// In the label a colon parts the issuer from the account, and a slash would start a new segment.
+	issuer := strings.Join(strings.Fields(strings.NewReplacer(":", " ", "/", " ").Replace(t.Brand())), " ")
+	if issuer == "" {
+		issuer = "Gatehouse"
+	}
+	key, err := totp.Generate(totp.GenerateOpts{Issuer: issuer, AccountName: actor.Email, Secret: raw, Period: totpPeriod})
+	if err != nil {
+		return Enrolment{}, err
+	}
+	picture, err := key.Image(360, 360)
+	if err != nil {
+		return Enrolment{}, err
+	}
+	var encoded bytes.Buffer
+	err = png.Encode(&encoded, picture)
+	return Enrolment{Token: token, Secret: key.Secret(), URI: key.URL(), QRCode: encoded.Bytes()}, err
+}
+
+func (s *Service) unseal(actor authz.Actor, token string) ([]byte, error) {
+	var pending unconfirmed
+	sealed, _ := base64.RawURLEncoding.DecodeString(token) // what does not decode does not open
+	plain, err := s.deps.Box.Open(enrolmentLabel(actor), sealed)
+	if err != nil || json.Unmarshal(plain, &pending) != nil || !s.deps.Now().Before(pending.Expires) {
+		return nil, fault.New(fault.Invalid, "this set-up has expired; start it again")
+	}
+	return pending.Secret, nil
+}
+
+// ConfirmTOTP makes the secret count, once a code shows that the app has it. It returns recovery
+// codes if the account had none.
+func (s *Service) ConfirmTOTP(ctx context.Context, actor authz.Actor, token, code string) (recovery []string, err error) {
+	raw, err := s.unseal(actor, token)
+	if err != nil {
+		return nil, err
+	}
+	step, ok := MatchTOTP(raw, code, s.deps.Now(), 0)
+	if !ok {
+		return nil, fault.Field("code", "is wrong; check that your device's clock is right, and try the next one")
+	}
+	err = s.commit(ctx, actor, actor.TenantID, actor.AccountID, change{"factor.authenticator_added", "An authenticator app was added.",
+		func(_ context.Context, owner account.Account, f *Factors) error {
+			f.TOTP, f.LastStep = s.deps.Box.Seal(totpLabel(owner.ID), raw), step
+			recovery = s.ensureRecovery(owner.ID, f)
+			return nil
+		}})
+	return recovery, err
+}
+
+// RemoveTOTP removes the actor's authenticator.
+func (s *Service) RemoveTOTP(ctx context.Context, actor authz.Actor, currentPassword string) error {
+	return s.own(ctx, actor, currentPassword, change{"factor.authenticator_removed", "The authenticator app was removed.",
+		func(_ context.Context, _ account.Account, f *Factors) error {
+			f.TOTP, f.LastStep = nil, 0
+			return nil
+		}})
+}
+
+// MatchTOTP returns the step, later than after, of which code is the RFC 6238 code. It allows for
+// a clock that is one step off.
+func MatchTOTP(key []byte, code string, now time.Time, after int64) (int64, bool) {
+	encoded, current := base32.StdEncoding.EncodeToString(key), now.Unix()/totpPeriod
+	for step := max(current-1, after+1, 0); step <= current+1; step++ {
+		if want, err := hotp.GenerateCode(encoded, uint64(step)); err == nil && secret.Equal(want, tidy(code)) { //nolint:gosec // not negative
+			return step, true
+		}
+	}
+	return 0, false
+}
+
+// tidy drops what people type between the characters of a code.
+func tidy(code string) string {
+	return strings.ToUpper(strings.Join(strings.Fields(strings.ReplaceAll(code, "-", " ")), ""))
+}

@@ -1,0 +1,150 @@
+package signin
+
+import (
+	"context"
+
+	"github.com/gatehouse-id/gatehouse/internal/core/account"
+	"github.com/gatehouse-id/gatehouse/internal/core/activity"
+	"github.com/gatehouse-id/gatehouse/internal/core/authz"
+	"github.com/gatehouse-id/gatehouse/internal/core/factor"
+	"github.com/gatehouse-id/gatehouse/internal/core/session"
+	"github.com/gatehouse-id/gatehouse/internal/kit/fault"
+)
+
+// The first factors.
+const (
+	byPassword = "password"
+	byCode     = "code"
+	byLink     = "link"
+	byPasskey  = "passkey"
+)
+
+// proof is a first factor that was found right.
+type proof struct {
+	account account.Account // as it was when the factor was checked
+	method  string
+	// upgradedHash replaces a password hash of an outdated scheme.
+	upgradedHash string
+	// spend uses up a factor that works once, in the transaction that accepts it.
+	spend func(context.Context) error
+	// enrolled says that a second factor was set up, and so shown, during this sign-in.
+	enrolled bool
+}
+
+func (p proof) byMail() bool { return p.method == byCode || p.method == byLink }
+
+func (p proof) first() factor.First {
+	return factor.First{Account: p.account, ByMail: p.byMail(), Password: p.method == byPassword}
+}
+
+func (p proof) use(ctx context.Context) error {
+	if p.spend == nil {
+		return nil
+	}
+	return p.spend(ctx)
+}
+
+// complete ends every sign-in: it checks state, lockout and second factor, and opens the session.
+// It holds the account's row while it works, so that a disable, purge or new password that lands at
+// the same moment either refuses this sign-in or ends its session, and guesses take turns.
+func (s *Service) complete(ctx context.Context, attempt Attempt, given proof) (live session.Live, err error) {
+	// A refusal, unlike an error, commits what led to it: a counted guess, a mailed code.
+	var refusal error
+	err = s.deps.Tx.InTx(context.WithoutCancel(ctx), func(ctx context.Context) error {
+		p, subject, err := s.hold(ctx, attempt, given)
+		if err != nil {
+			return err
+		}
+		var second string
+		if second, refusal, err = s.secondFactor(ctx, attempt, p, subject); err != nil || refusal != nil {
+			return err
+		}
+		live, err = s.open(ctx, attempt, p, subject, second)
+		return err
+	})
+	if err := fault.First(err, refusal); err != nil {
+		return session.Live{}, err
+	}
+	return live, nil
+}
+
+// hold locks the account, and refuses it unless it may come through this door now.
+func (s *Service) hold(ctx context.Context, attempt Attempt, p proof) (_ proof, subject authz.Subject, err error) {
+	checked := p.account
+	p.account, err = s.deps.Accounts.Update(ctx, checked.TenantID, checked.ID, func(a account.Account) (account.Account, error) {
+		if a.PasswordHash != checked.PasswordHash {
+			return a, errPasswordChanged
+		}
+		if p.upgradedHash != "" {
+			a.PasswordHash = p.upgradedHash
+		}
+		if p.byMail() {
+			a.Prove()
+		}
+		return a, nil
+	})
+	if fault.Is(err, fault.NotFound) {
+		err = wrongPassword()
+	}
+	// A passkey cannot be guessed, so it passes a lockout: a stranger cannot keep its owner out.
+	if err == nil && p.method != byPasskey {
+		err = s.deps.Lockouts.Check(ctx, checked.TenantID, checked.ID)
+	}
+	if err == nil {
+		subject, err = s.deps.Guard.Admit(ctx, checked.TenantID, checked.ID)
+	}
+	if err == nil {
+		err = s.admitAtDoor(ctx, attempt, subject)
+	}
+	return p, subject, err
+}
+
+func (s *Service) admitAtDoor(_ context.Context, attempt Attempt, subject authz.Subject) error {
+	if attempt.Door == session.DoorConsole && subject.Power == authz.None {
+		return fault.New(fault.Unauthenticated, "this account is not an admin, and the console is for admins").Coded("not-admin")
+	}
+	return nil
+}
+
+// secondFactor names the second factor that was given, if one was needed, or refuses.
+func (s *Service) secondFactor(ctx context.Context, attempt Attempt, p proof, subject authz.Subject) (kind string, refusal, err error) {
+	if p.method == byPasskey {
+		return "", nil, nil
+	}
+	if p.enrolled {
+		return "totp", nil, nil
+	}
+	demand, err := s.deps.Factors.Demand(ctx, subject, p.first())
+	if err != nil || (!demand.Code && !demand.Enrol) {
+		return "", nil, err
+	}
+	if demand.Enrol || attempt.OTP == "" {
+		refusal, err = s.postpone(ctx, attempt, p, demand)
+		return "", refusal, err
+	}
+	if kind, err = s.deps.Factors.Spend(ctx, demand, p.first(), attempt.OTP); err != nil || kind != "" {
+		return kind, nil, err
+	}
+	wrong := fault.New(fault.Unauthenticated, "this second-factor code is wrong, has expired, or was used").On("otp").Coded("second-factor-wrong")
+	return "", wrong, s.fail(ctx, claimantOf(p.account), attempt.Client, "wrong second factor", nil)
+}
+
+func (s *Service) open(ctx context.Context, attempt Attempt, p proof, subject authz.Subject, second string) (session.Live, error) {
+	if err := p.use(ctx); err != nil {
+		return session.Live{}, err
+	}
+	if _, err := s.deps.Lockouts.Clear(ctx, subject.TenantID, subject.AccountID); err != nil {
+		return session.Live{}, err
+	}
+	live, err := s.deps.Sessions.Open(ctx, subject, attempt.Door, attempt.ClientID, attempt.Client)
+	if err != nil {
+		return session.Live{}, err
+	}
+	details := live.Session.Fields()
+	if details["method"] = p.method; second != "" {
+		details["secondFactor"] = second
+	}
+	return live, s.deps.Activity.Record(ctx, live.Actor, activity.Change{
+		TenantID: subject.TenantID, Action: activity.SignedIn, Target: p.account.Target(), After: details,
+	})
+}

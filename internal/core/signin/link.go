@@ -1,0 +1,84 @@
+package signin
+
+import (
+	"context"
+	"time"
+
+	"github.com/gatehouse-id/gatehouse/internal/core/account"
+	"github.com/gatehouse-id/gatehouse/internal/core/limit"
+	"github.com/gatehouse-id/gatehouse/internal/core/notice"
+	"github.com/gatehouse-id/gatehouse/internal/core/session"
+	"github.com/gatehouse-id/gatehouse/internal/core/ticket"
+	"github.com/gatehouse-id/gatehouse/internal/kit/fault"
+	"github.com/gatehouse-id/gatehouse/internal/kit/text"
+	"github.com/gatehouse-id/gatehouse/internal/kit/throttle"
+)
+
+const (
+	linkPurpose ticket.Purpose = "console-link"
+	// LinkPage is where the console's mailed link leads.
+	LinkPage = "/gui/magic-link-login/verify"
+)
+
+var linkRule = limit.Rule{Name: "magic link", Max: 3, Window: 15 * time.Minute}
+
+// RequestLink mails a link that signs in to the console, if the account allows that. The answer is
+// the same either way.
+func (s *Service) RequestLink(ctx context.Context, attempt Attempt, email string) error {
+	if err := fault.First(s.begin(&attempt), text.Email("email", &email)); err != nil {
+		return err
+	}
+	return s.deps.Tx.InTx(ctx, func(ctx context.Context) error {
+		if err := s.deps.Windows.Take(ctx, linkRule, throttle.Client(attempt.Client.IP)); err != nil {
+			return err
+		}
+		if err := s.deps.MailLimit.Take(ctx, attempt.Client.IP, email); err != nil {
+			return err
+		}
+		who, err := s.find(ctx, attempt.TenantID, email)
+		if err != nil || who.account.Status() != account.Active {
+			return err
+		}
+		if allowed, err := s.deps.Factors.AllowsMagicLink(ctx, who.account); err != nil || !allowed {
+			return err
+		}
+		token, err := s.deps.Tickets.Replace(ctx, ticket.Ticket{Purpose: linkPurpose, TenantID: who.tenantID, AccountID: who.account.ID}, ticket.CodeLifetime)
+		if err != nil {
+			return err
+		}
+		message := notice.To(who.account, "signin_link", map[string]string{"Link": s.deps.PublicURL + LinkPage + "?token=" + token})
+		message.Lifetime = ticket.CodeLifetime
+		return s.deps.Mail.Queue(ctx, message)
+	})
+}
+
+// PeekLink returns the account of a link that still counts, and spends nothing.
+func (s *Service) PeekLink(ctx context.Context, token string) (account.Account, error) {
+	t, err := s.deps.Tickets.Peek(ctx, linkPurpose, token)
+	if err != nil {
+		return account.Account{}, err
+	}
+	owner, err := s.deps.Accounts.Read(ctx, t.TenantID, t.AccountID)
+	if err != nil {
+		return owner, err
+	}
+	if allowed, err := s.deps.Factors.AllowsMagicLink(ctx, owner); err != nil || !allowed {
+		return account.Account{}, fault.First(err, ticket.Refusal())
+	}
+	return owner, nil
+}
+
+// WithLink signs in by a mailed link.
+func (s *Service) WithLink(ctx context.Context, attempt Attempt, token string) (session.Live, error) {
+	if err := s.deps.Throttle.Take(attempt.Client.IP); err != nil {
+		return session.Live{}, err
+	}
+	owner, err := s.PeekLink(ctx, token)
+	if err != nil {
+		return session.Live{}, err
+	}
+	return overIfChanged(s.complete(ctx, attempt, proof{account: owner, method: byLink, spend: func(ctx context.Context) error {
+		_, err := s.deps.Tickets.Spend(ctx, linkPurpose, token)
+		return err
+	}}))
+}

@@ -1,0 +1,168 @@
+// Package entry is the part of signing in that the browsers' doors share: the second factor, its
+// first set-up, and passkeys.
+package entry
+
+import (
+	"errors"
+	"io"
+	"net/http"
+
+	"github.com/gatehouse-id/gatehouse/internal/core"
+	"github.com/gatehouse-id/gatehouse/internal/core/authz"
+	"github.com/gatehouse-id/gatehouse/internal/core/session"
+	"github.com/gatehouse-id/gatehouse/internal/core/signin"
+	"github.com/gatehouse-id/gatehouse/internal/kit/fault"
+	"github.com/gatehouse-id/gatehouse/internal/web/own"
+	"github.com/gatehouse-id/gatehouse/internal/web/ui"
+)
+
+// Steps serves those steps for one door, under Base.
+type Steps struct {
+	core.Services
+	Door    session.Door
+	Base    string
+	Pending ui.Cookie
+	// Start is the door's sign-in page for this request.
+	Start func(r *ui.Request) string
+	// Enter sets the door's cookie, and returns where to go.
+	Enter func(r *ui.Request, live session.Live) (string, error)
+	// Carry lists the names and values that every step passes on, such as where to go afterwards.
+	Carry func(r *ui.Request) []string
+	// Tenant is the only tenant whose passkeys count, or empty for any.
+	Tenant func(r *ui.Request) string
+}
+
+// Routes adds the steps.
+func (s Steps) Routes(routes *ui.Routes) {
+	routes.Card(s.Base+"/2fa-verify", s.verifyForm, s.verify)
+	routes.Card(s.Base+"/2fa-enrol", s.enrolForm, s.enrol)
+	routes.Add("POST "+s.Base+"/passkey-login/begin", authz.None, ui.JSON(s.beginPasskey))
+	routes.Add("POST "+s.Base+"/passkey-login/finish", authz.None, ui.JSON(s.finishPasskey))
+}
+
+// Finish takes the result of a first factor to the next step, or in.
+func (s Steps) Finish(r *ui.Request, live session.Live, err error) error {
+	if pending, ok := errors.AsType[*signin.PendingError](err); ok {
+		s.Pending.Set(r, pending.Token, signin.PendingLifetime)
+		if pending.Enrol {
+			return r.Go(ui.Address(s.Base+"/2fa-enrol", s.Carry(r)...))
+		}
+		return r.Go(ui.Address(s.Base+"/2fa-verify", s.Carry(r)...))
+	}
+	if err != nil {
+		return err
+	}
+	destination, err := s.enter(r, live)
+	if err != nil {
+		return err
+	}
+	return r.Go(destination)
+}
+
+func (s Steps) enter(r *ui.Request, live session.Live) (string, error) {
+	if s.Pending.Read(r) != "" {
+		s.Pending.Clear(r)
+	}
+	return s.Enter(r, live)
+}
+
+// Hidden is Carry as the fields of a form.
+func (s Steps) Hidden(r *ui.Request) (fields []ui.Field) {
+	pairs := s.Carry(r)
+	for i := 0; i+1 < len(pairs); i += 2 {
+		fields = append(fields, ui.Hidden(pairs[i], pairs[i+1]))
+	}
+	return fields
+}
+
+// PasskeyButton starts a sign-in by passkey.
+func (s Steps) PasskeyButton(r *ui.Request) ui.Action {
+	return ui.Action{Label: "Sign in with a passkey", Icon: "fingerprint", Passkey: true, URL: ui.Address(s.Base+"/passkey-login", s.Carry(r)...)}
+}
+
+func (s Steps) pending(r *ui.Request) (signin.Pending, error) {
+	r.Frame.Home = s.Start(r)
+	return s.SignIn.Resume(r.Ctx, s.Pending.Read(r), s.Door, r.Actor.Client)
+}
+
+func (s Steps) verifyForm(r *ui.Request) (ui.Form, error) {
+	pending, err := s.pending(r)
+	form := ui.Form{
+		Title: "One more step", Intro: "Enter " + signin.Acceptable(pending.Demand) + ".", Submit: "Verify",
+		Fields: append(s.Hidden(r), own.CodeField()),
+	}
+	if pending.Passkey {
+		form.Links = append(form.Links, s.PasskeyButton(r))
+	}
+	form.Links = append(form.Links, ui.Action{Label: "Start again", URL: s.Start(r)})
+	return form, err
+}
+
+func (s Steps) verify(r *ui.Request) error {
+	pending, err := s.pending(r)
+	if err != nil {
+		return err
+	}
+	live, err := s.SignIn.Verify(r.Ctx, pending, r.Value("code"))
+	return s.Finish(r, live, fault.Rename(err, "otp", "code"))
+}
+
+func (s Steps) enrolForm(r *ui.Request) (ui.Form, error) {
+	pending, err := s.pending(r)
+	if err != nil {
+		return ui.Form{}, err
+	}
+	enrolment, err := s.SignIn.Enrolment(r.Ctx, pending, r.Value("enrolment"))
+	form := own.EnrolmentForm(enrolment)
+	form.Intro, form.Fields = "Your organisation requires a second factor. "+form.Intro, append(form.Fields, s.Hidden(r)...)
+	return form, err
+}
+
+func (s Steps) enrol(r *ui.Request) error {
+	pending, err := s.pending(r)
+	if err != nil {
+		return err
+	}
+	live, recovery, err := s.SignIn.Enrol(r.Ctx, pending, r.Value("enrolment"), r.Value("code"))
+	if err != nil || len(recovery) == 0 {
+		return s.Finish(r, live, err)
+	}
+	destination, err := s.enter(r, live)
+	if err != nil {
+		return err
+	}
+	form := own.RecoveryForm(recovery)
+	form.Links = []ui.Action{{Label: "Continue", URL: destination, Primary: true}}
+	return r.Card(http.StatusOK, form)
+}
+
+func (s Steps) attempt(r *ui.Request) signin.Attempt {
+	return signin.Attempt{TenantID: s.Tenant(r), Door: s.Door, Client: r.Actor.Client}
+}
+
+func (s Steps) beginPasskey(r *ui.Request) error {
+	if err := own.CheckOrigin(r); err != nil {
+		return err
+	}
+	options, err := s.SignIn.BeginPasskey(r.Ctx, s.attempt(r))
+	if err != nil {
+		return err
+	}
+	return r.JSONBlob(http.StatusOK, options)
+}
+
+func (s Steps) finishPasskey(r *ui.Request) error {
+	response, err := io.ReadAll(io.LimitReader(r.Request().Body, 64<<10))
+	if err != nil {
+		return fault.New(fault.Invalid, "the passkey's answer did not arrive whole")
+	}
+	live, err := s.SignIn.WithPasskey(r.Ctx, s.attempt(r), response)
+	if err != nil {
+		return err
+	}
+	destination, err := s.enter(r, live)
+	if err != nil {
+		return err
+	}
+	return r.JSON(http.StatusOK, map[string]string{"redirect": destination})
+}
