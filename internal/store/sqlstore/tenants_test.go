@@ -14,6 +14,7 @@ import (
 	"github.com/gatehouse-id/gatehouse/internal/core/activity"
 	"github.com/gatehouse-id/gatehouse/internal/core/apikey"
 	"github.com/gatehouse-id/gatehouse/internal/core/authz"
+	"github.com/gatehouse-id/gatehouse/internal/core/factor"
 	"github.com/gatehouse-id/gatehouse/internal/core/limit"
 	"github.com/gatehouse-id/gatehouse/internal/core/mail"
 	"github.com/gatehouse-id/gatehouse/internal/core/rbac"
@@ -49,6 +50,8 @@ func fillTenant(ctx context.Context, db *sqlstore.DB, id string) error {
 		records.MailTypes.Put(ctx, id, mail.Type{Name: "receipt"}),
 		records.MailServers.Put(ctx, mail.StoredServer{Server: mail.Server{ID: ident.New(), TenantID: id}}),
 		records.Outbox.Create(ctx, mail.Entry{ID: ident.New(), TenantID: id}, nil),
+		records.Passkeys.Create(ctx, factor.Passkey{ID: ident.New(), TenantID: id, AccountID: ada.ID, Credential: []byte("{}")}),
+		errOf(records.Factors.Update(ctx, id, ada.ID, func(factor.Factors) (factor.Factors, error) { return factor.Factors{MailedCodes: true}, nil })),
 		errOf(records.Counters.Update(ctx, limit.Key{TenantID: id}, now, func(limit.Counter) (limit.Counter, error) {
 			return limit.Counter{Count: 1, Expires: now.Add(time.Hour)}, nil
 		})),

@@ -8,12 +8,14 @@ import (
 	"github.com/gatehouse-id/gatehouse/internal/kit/fault"
 )
 
-// addBelongings gives an account one record of each kind, all expiring at(time.Hour). The function
-// that it returns names those that are still stored.
+// addBelongings gives an account one record of each kind; those that expire do so at(time.Hour).
+// The function that it returns names those that are still stored.
 func (s *recordsSuite) addBelongings(tenantID, accountID string) (remaining func() []string) {
 	opened, link, key := s.addSession(tenantID, accountID, 0), s.addTicket(tenantID, accountID, at(time.Hour)), counterKey(tenantID, accountID)
 	s.ok(got(s.Counters.Update(s.ctx(), key, at(0), countUp)).err)
 	s.log(newEntry(tenantID, accountID, accountID, 0))
+	s.setFactors(tenantID, accountID, everyFactor())
+	passkey := s.addPasskey(tenantID, accountID, 0)
 	found := func(err error) bool {
 		s.True(err == nil || fault.Is(err, fault.NotFound), "%v", err)
 		return err == nil
@@ -23,6 +25,8 @@ func (s *recordsSuite) addBelongings(tenantID, accountID string) (remaining func
 			"session": found(got(s.Sessions.Read(s.ctx(), tenantID, opened.ID)).err),
 			"ticket":  found(got(s.Tickets.Read(s.ctx(), purpose, link.Digest, at(0))).err),
 			"counter": s.counter(key, at(0)).Count > 0,
+			"factors": s.factors(tenantID, accountID).Any(),
+			"passkey": found(got(s.Passkeys.ReadByID(s.ctx(), passkey.ID)).err),
 			"entry":   got(s.entryList(tenantID, activity.Filter{TargetID: accountID})(firstPage())).must(s.T()).Total > 0,
 		} {
 			if stored {
@@ -33,13 +37,15 @@ func (s *recordsSuite) addBelongings(tenantID, accountID string) (remaining func
 	}
 }
 
-func everyKind() []string { return []string{"session", "ticket", "counter", "entry"} }
+func everyKind() []string {
+	return []string{"session", "ticket", "counter", "entry", "factors", "passkey"}
+}
 
 func (s *recordsSuite) TestRevokeEndsOneAccountsTicketsAndOtherSessions() {
 	ada, bob, namesake := s.addBelongings(s.home, "ada"), s.addBelongings(s.home, "bob"), s.addBelongings(s.other, "ada")
 	kept, adasSessions := s.addSession(s.home, "ada", 0), s.sessionList(s.home, session.Filter{AccountID: "ada"}, at(0))
 	s.ok(s.Belongings.Revoke(s.ctx(), s.home, "ada", kept.ID))
-	s.ElementsMatch([]string{"counter", "entry"}, ada())
+	s.ElementsMatch([]string{"counter", "entry", "factors", "passkey"}, ada())
 	adasSessions.holds(s.T(), kept)
 
 	s.ok(s.Belongings.Revoke(s.ctx(), s.home, "ada", ""))
@@ -65,5 +71,5 @@ func (s *recordsSuite) TestRecordsAreDeletedOnlyOnceExpired() {
 	s.ok(s.Jobs.DeleteExpired(s.ctx(), at(time.Hour-time.Millisecond)))
 	s.ElementsMatch(everyKind(), ada())
 	s.ok(s.Jobs.DeleteExpired(s.ctx(), at(time.Hour)))
-	s.Equal([]string{"entry"}, ada())
+	s.ElementsMatch([]string{"entry", "factors", "passkey"}, ada())
 }
