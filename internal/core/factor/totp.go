@@ -2,17 +2,20 @@ package factor
 
 import (
 	"bytes"
+	"cmp"
 	"context"
 	"crypto/rand"
 	"encoding/base32"
 	"encoding/base64"
 	"encoding/json"
+	"fmt"
 	"image/png"
+	"net/url"
 	"strings"
 	"time"
 
+	"github.com/pquerna/otp"
 	"github.com/pquerna/otp/hotp"
-	"github.com/pquerna/otp/totp"
 
 	"github.com/gatehouse-id/gatehouse/internal/core/account"
 	"github.com/gatehouse-id/gatehouse/internal/core/authz"
@@ -69,12 +72,17 @@ func (s *Service) Enrolment(ctx context.Context, actor authz.Actor, token string
 	if err != nil {
 		return Enrolment{}, err
 	}
+	return describeSecret(token, t.Brand(), actor.Email, raw)
+}
+
+// describeSecret gives a secret the forms in which an app takes it.
+func describeSecret(token, brand, email string, raw []byte) (Enrolment, error) {
 	// In the label a colon parts the issuer from the account, and a slash would start a new segment.
-	issuer := strings.Join(strings.Fields(strings.NewReplacer(":", " ", "/", " ").Replace(t.Brand())), " ")
-	if issuer == "" {
-		issuer = "Gatehouse"
-	}
-	key, err := totp.Generate(totp.GenerateOpts{Issuer: issuer, AccountName: actor.Email, Secret: raw, Period: totpPeriod})
+	issuer := cmp.Or(strings.Join(strings.Fields(strings.NewReplacer(":", " ", "/", " ").Replace(brand)), " "), "Gatehouse")
+	// The library's own URI leaves & and + in the issuer unescaped. Apps want a space as %20.
+	escape := func(part string) string { return strings.ReplaceAll(url.QueryEscape(part), "+", "%20") }
+	key, err := otp.NewKeyFromURL(fmt.Sprintf("otpauth://totp/%[1]s:%[2]s?secret=%[3]s&issuer=%[1]s&algorithm=SHA1&digits=6&period=%[4]d",
+		escape(issuer), escape(email), base32.StdEncoding.WithPadding(base32.NoPadding).EncodeToString(raw), totpPeriod))
 	if err != nil {
 		return Enrolment{}, err
 	}
