@@ -108,6 +108,10 @@ func TestEveryConsoleRouteServesCallersWithEnoughPower(t *testing.T) {
 				if r.pattern == endOwnSession {
 					sc.things["{session}"] = c.account.NewSessionID()
 				}
+				if strings.Contains(r.pattern, ownPasskey) {
+					sc = newScene(s, tn)
+					sc.things["{passkey}"] = c.AddPasskey().ID
+				}
 				if r.needs[0] == systemAdmin {
 					more = nil
 				}

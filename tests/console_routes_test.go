@@ -16,10 +16,18 @@ type consoleRoute struct {
 	needs   []need
 }
 
-const endOwnSession = "POST /gui/my-account/sessions/{session}/end"
+const (
+	endOwnSession = "POST /gui/my-account/sessions/{session}/end"
+	ownPasskey    = "/gui/my-account/passkeys/{passkey}"
+)
 
 // openConsoleRoutes need no session, and have tests of their own.
-var openConsoleRoutes = []string{"GET /gui", "GET /gui/login", "POST /gui/login", "GET /gui/setup", "POST /gui/setup"}
+var openConsoleRoutes = []string{
+	"GET /gui", "GET /gui/login", "POST /gui/login", "GET /gui/setup", "POST /gui/setup",
+	"GET /gui/2fa-verify", "POST /gui/2fa-verify", "GET /gui/2fa-enrol", "POST /gui/2fa-enrol",
+	"GET /gui/magic-link-login", "POST /gui/magic-link-login", "GET /gui/magic-link-login/verify", "POST /gui/magic-link-login/verify",
+	"POST /gui/passkey-login/begin", "POST /gui/passkey-login/finish",
+}
 
 // consoleRoutes lists all the others. A new one needs a row, which puts it through the tests of
 // callers, tenants and CSRF.
@@ -97,6 +105,8 @@ var consoleRoutes = func() (all []consoleRoute) {
 	}
 	dialog("/gui/users/bulk?action=disable&id={account}", "userUpdated", nil)
 	dialog(user+"/revoke-sessions", "sessionListRefresh", nil)
+	dialog(user+"/reset-factors", "userUpdated", nil)
+	dialog("/gui/users/{passkeyOwner}/passkeys/{passkey}/delete", "passkeyDeleted", nil)
 	// An admin cannot link a provider, so the best answer here is "not linked".
 	answers(400, "POST "+user+"/providers/{provider}/unlink", "", nil)
 	shows("/gui/api-keys", "/new", "/{key}/edit")
@@ -135,6 +145,15 @@ var consoleRoutes = func() (all []consoleRoute) {
 	dialog("/gui/my-account/profile", "refresh", named)
 	dialog("/gui/my-account/email", "refresh", Form{"email": "{new}@example.net"})
 	dialog("/gui/my-account/password", "refresh", Form{"password": newPassword})
+	for _, path := range []string{"totp", "totp/remove", "mailed-codes/on", "recovery-codes", "mailed-codes/off", "magic-link/on", "magic-link/off"} {
+		dialog("/gui/my-account/"+path, "", nil)
+	}
+	dialog("/gui/my-account/passkeys/new", "", named)
+	// These two end a set-up, so the best answer here is "start again".
+	answers(400, "POST /gui/my-account/totp/confirm", "", nil)
+	answers(400, "POST /gui/my-account/passkeys", "", nil)
+	dialog(ownPasskey+"/rename", "refresh", named)
+	dialog(ownPasskey+"/delete", "passkeyDeleted", nil)
 	changes("POST /gui/logout", "", nil) // last, as it ends the callers' sessions
 	return all
 }()

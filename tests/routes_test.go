@@ -117,6 +117,10 @@ var accountRoutes = []route{
 	{accountsManage, 204, "PUT", inAccount + "/apikeys/{key}/enable", nil},
 	{accountsManage, 204, "DELETE", inAccount + "/apikeys/{key}", nil},
 
+	{accountsRead, 200, "GET", inAccount + "/factors", nil},
+	{accountsManage, 204, "DELETE", inAccount + "/factors", nil},
+	{accountsManage, 204, "DELETE", inTenant + "/accounts/{passkeyOwner}/passkeys/{passkey}", nil},
+
 	{accountsRead, 200, "GET", inAccount + "/sessions", nil},
 	{accountsManage, 204, "DELETE", inAccount + "/sessions", nil},
 	{accountsRead, 200, "GET", inTenant + "/sessions", nil},
@@ -228,6 +232,11 @@ func (sc scene) add(name string) {
 	case "{permission}":
 		tn.NewPermission(fresh + ":read")
 		sc.things[name] = fresh + ":read"
+	case "{passkey}", "{passkeyOwner}":
+		// Only an admin can reach the console to add one, and only a plain user is every admin's to change.
+		owner := tn.NewAccount("tenant_admin")
+		sc.things["{passkeyOwner}"], sc.things["{passkey}"] = owner.ID, owner.Console().AddPasskey().ID
+		tn.Delete(owner.Path + "/rbac/role/tenant_admin").Is(204)
 	case "{email}", "{access}", "{refresh}", "{session}":
 		account := tn.NewAccount()
 		session := account.SignIn()

@@ -96,12 +96,16 @@ func (v Visitor) Do(method, path string, form Form) *Reply {
 		path += "?" + form.Encode()
 	}
 	reply := client.Do(method, path, body)
+	v.keepCookies(reply)
+	return reply
+}
+
+func (v Visitor) keepCookies(reply *Reply) {
 	for _, cookie := range reply.cookies() {
 		if v.cookies[cookie.Name] = cookie.Value; cookie.MaxAge < 0 || cookie.Value == "" {
 			delete(v.cookies, cookie.Name)
 		}
 	}
-	return reply
 }
 
 func (r *Reply) cookies() []*http.Cookie { return (&http.Response{Header: r.Header}).Cookies() }
