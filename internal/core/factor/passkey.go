@@ -20,6 +20,10 @@ const (
 	maxPasskeys                = 20
 )
 
+func tooManyPasskeys() error {
+	return fault.New(fault.Conflict, "an account may have %d passkeys; delete one first", maxPasskeys)
+}
+
 // BeginPasskey returns the options, as JSON, with which the actor's browser makes a passkey.
 func (s *Service) BeginPasskey(ctx context.Context, actor authz.Actor, name, currentPassword string) ([]byte, error) {
 	party, err := s.party()
@@ -34,7 +38,7 @@ func (s *Service) BeginPasskey(ctx context.Context, actor authz.Actor, name, cur
 		return nil, err
 	}
 	if len(user.credentials) >= maxPasskeys {
-		return nil, fault.New(fault.Conflict, "an account may have %d passkeys; delete one first", maxPasskeys)
+		return nil, tooManyPasskeys()
 	}
 	options, ceremony, err := party.BeginRegistration(user, webauthn.WithExclusions(webauthn.Credentials(user.credentials).CredentialDescriptors()))
 	if err != nil {
@@ -73,6 +77,9 @@ func (s *Service) AddPasskey(ctx context.Context, actor authz.Actor, response []
 	}
 	return s.commit(ctx, actor, actor.TenantID, actor.AccountID, change{"factor.passkey_added", "The passkey “" + t.Data["name"] + "” was added.",
 		func(ctx context.Context, owner account.Account, _ *Factors) error {
+			if all, err := s.deps.Passkeys.List(ctx, owner.TenantID, owner.ID); err != nil || len(all) >= maxPasskeys {
+				return fault.First(err, tooManyPasskeys())
+			}
 			return s.deps.Passkeys.Create(ctx, Passkey{
 				ID: base64.RawURLEncoding.EncodeToString(credential.ID), TenantID: owner.TenantID, AccountID: owner.ID,
 				Name: t.Data["name"], Credential: record, Created: s.deps.Now(),

@@ -7,6 +7,7 @@ import (
 
 	"github.com/gatehouse-id/gatehouse/internal/core/account"
 	"github.com/gatehouse-id/gatehouse/internal/core/authz"
+	"github.com/gatehouse-id/gatehouse/internal/kit/fault"
 )
 
 const recoveryCodes = 10
@@ -14,7 +15,10 @@ const recoveryCodes = 10
 // NewRecoveryCodes replaces the actor's recovery codes, and returns the new ones this once.
 func (s *Service) NewRecoveryCodes(ctx context.Context, actor authz.Actor, currentPassword string) (codes []string, err error) {
 	err = s.own(ctx, actor, currentPassword, change{"factor.recovery_codes_made", "New recovery codes were made, and the old ones no longer work.",
-		func(_ context.Context, owner account.Account, f *Factors) error {
+		func(ctx context.Context, owner account.Account, f *Factors) error {
+			if protected, err := s.protected(ctx, owner, *f); err != nil || !protected {
+				return fault.First(err, fault.New(fault.Conflict, "recovery codes stand in for a second factor; add one first"))
+			}
 			f.Recovery = nil
 			codes = s.ensureRecovery(owner.ID, f)
 			return nil

@@ -124,7 +124,14 @@ func (s *Service) commit(ctx context.Context, actor authz.Actor, tenantID, accou
 			return err
 		}
 		_, err = s.deps.Factors.Update(ctx, tenantID, accountID, func(f Factors) (Factors, error) {
-			err := c.apply(ctx, owner, &f)
+			if err := c.apply(ctx, owner, &f); err != nil {
+				return f, err
+			}
+			// Recovery codes go with the last factor, or whoever kept them would pass the next one.
+			protected, err := s.protected(ctx, owner, f)
+			if !protected {
+				f.Recovery = nil
+			}
 			return f, err
 		})
 		if err != nil {
@@ -139,6 +146,13 @@ func (s *Service) commit(ctx context.Context, actor authz.Actor, tenantID, accou
 		}
 		return s.report(ctx, actor, owner, c, before, after)
 	})
+}
+
+func (s *Service) protected(ctx context.Context, owner account.Account, f Factors) (bool, error) {
+	if f.Any() {
+		return true, nil
+	}
+	return s.HasPasskey(ctx, owner.TenantID, owner.ID)
 }
 
 func (s *Service) report(ctx context.Context, actor authz.Actor, owner account.Account, c change, before, after Summary) error {

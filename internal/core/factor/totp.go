@@ -7,7 +7,6 @@ import (
 	"crypto/rand"
 	"encoding/base32"
 	"encoding/base64"
-	"encoding/json"
 	"fmt"
 	"image/png"
 	"net/url"
@@ -19,6 +18,7 @@ import (
 
 	"github.com/gatehouse-id/gatehouse/internal/core/account"
 	"github.com/gatehouse-id/gatehouse/internal/core/authz"
+	"github.com/gatehouse-id/gatehouse/internal/core/ticket"
 	"github.com/gatehouse-id/gatehouse/internal/kit/fault"
 	"github.com/gatehouse-id/gatehouse/internal/kit/secret"
 )
@@ -26,20 +26,17 @@ import (
 const (
 	totpPeriod   = 30
 	enrolmentFor = 15 * time.Minute
+
+	enrolling ticket.Purpose = "authenticator-enrolment"
 )
 
 // Enrolment is an authenticator's secret that does not count yet.
 type Enrolment struct {
-	// Token carries it, sealed and bound to the session, to ConfirmTOTP.
+	// Token names it to ConfirmTOTP, once, and in this session only.
 	Token  string
 	Secret string // in base32, to type
 	URI    string
 	QRCode []byte // the URI, as a PNG
-}
-
-type unconfirmed struct {
-	Secret  []byte
-	Expires time.Time
 }
 
 func enrolmentLabel(actor authz.Actor) string {
@@ -53,18 +50,21 @@ func (s *Service) BeginTOTP(ctx context.Context, actor authz.Actor, currentPassw
 	if err := s.deps.Confirmer.Confirm(ctx, actor, currentPassword); err != nil {
 		return Enrolment{}, err
 	}
-	pending := unconfirmed{Secret: make([]byte, 20), Expires: s.deps.Now().Add(enrolmentFor)}
-	_, _ = rand.Read(pending.Secret)    // never fails
-	plain, err := json.Marshal(pending) //nolint:gosec // sealed on the next line
+	raw := make([]byte, 20)
+	_, _ = rand.Read(raw) // never fails
+	sealed := base64.RawURLEncoding.EncodeToString(s.deps.Box.Seal(enrolmentLabel(actor), raw))
+	token, err := s.deps.Tickets.Issue(ctx, ticket.Ticket{
+		Purpose: enrolling, TenantID: actor.TenantID, AccountID: actor.AccountID, Data: map[string]string{"secret": sealed},
+	}, enrolmentFor)
 	if err != nil {
 		return Enrolment{}, err
 	}
-	return s.Enrolment(ctx, actor, base64.RawURLEncoding.EncodeToString(s.deps.Box.Seal(enrolmentLabel(actor), plain)))
+	return s.Enrolment(ctx, actor, token)
 }
 
 // Enrolment shows again what BeginTOTP gave.
 func (s *Service) Enrolment(ctx context.Context, actor authz.Actor, token string) (Enrolment, error) {
-	raw, err := s.unseal(actor, token)
+	raw, err := s.unconfirmed(ctx, actor, token)
 	if err != nil {
 		return Enrolment{}, err
 	}
@@ -95,20 +95,24 @@ func describeSecret(token, brand, email string, raw []byte) (Enrolment, error) {
 	return Enrolment{Token: token, Secret: key.Secret(), URI: key.URL(), QRCode: encoded.Bytes()}, err
 }
 
-func (s *Service) unseal(actor authz.Actor, token string) ([]byte, error) {
-	var pending unconfirmed
-	sealed, _ := base64.RawURLEncoding.DecodeString(token) // what does not decode does not open
-	plain, err := s.deps.Box.Open(enrolmentLabel(actor), sealed)
-	if err != nil || json.Unmarshal(plain, &pending) != nil || !s.deps.Now().Before(pending.Expires) {
+// unconfirmed returns the secret of a set-up that the actor's session began.
+func (s *Service) unconfirmed(ctx context.Context, actor authz.Actor, token string) ([]byte, error) {
+	t, err := s.deps.Tickets.Peek(ctx, enrolling, token)
+	if err != nil && !fault.HasCode(err, ticket.CodeSpent) {
+		return nil, err
+	}
+	sealed, _ := base64.RawURLEncoding.DecodeString(t.Data["secret"]) // what does not decode does not open
+	raw, openErr := s.deps.Box.Open(enrolmentLabel(actor), sealed)
+	if err != nil || openErr != nil {
 		return nil, fault.New(fault.Invalid, "this set-up has expired; start it again")
 	}
-	return pending.Secret, nil
+	return raw, nil
 }
 
 // ConfirmTOTP makes the secret count, once a code shows that the app has it. It returns recovery
 // codes if the account had none.
 func (s *Service) ConfirmTOTP(ctx context.Context, actor authz.Actor, token, code string) (recovery []string, err error) {
-	raw, err := s.unseal(actor, token)
+	raw, err := s.unconfirmed(ctx, actor, token)
 	if err != nil {
 		return nil, err
 	}
@@ -117,7 +121,11 @@ func (s *Service) ConfirmTOTP(ctx context.Context, actor authz.Actor, token, cod
 		return nil, fault.Field("code", "is wrong; check that your device's clock is right, and try the next one")
 	}
 	err = s.commit(ctx, actor, actor.TenantID, actor.AccountID, change{"factor.authenticator_added", "An authenticator app was added.",
-		func(_ context.Context, owner account.Account, f *Factors) error {
+		func(ctx context.Context, owner account.Account, f *Factors) error {
+			// Confirmed twice, a set-up would undo a reset, and make used codes good again.
+			if _, err := s.deps.Tickets.Spend(ctx, enrolling, token); err != nil {
+				return err
+			}
 			f.TOTP, f.LastStep = s.deps.Box.Seal(totpLabel(owner.ID), raw), step
 			recovery = s.ensureRecovery(owner.ID, f)
 			return nil

@@ -91,6 +91,9 @@ func (s Steps) verifyForm(r *ui.Request) (ui.Form, error) {
 		Title: "One more step", Intro: "Enter " + signin.Acceptable(pending.Demand) + ".", Submit: "Verify",
 		Fields: append(s.Hidden(r), own.CodeField()),
 	}
+	if pending.Passkey && !pending.TOTP && !pending.MailedCode {
+		form.Intro = "Use your passkey, or enter a recovery code."
+	}
 	if pending.Passkey {
 		form.Links = append(form.Links, s.PasskeyButton(r))
 	}

@@ -20,7 +20,7 @@ func (p Pages) factorRoutes(routes *ui.Routes) {
 			return shown, nil
 		}, func(r *ui.Request) (ui.Outcome, error) { return submit(r, r.Value("currentPassword")) })
 	}
-	confirmed("/totp", ui.Form{Title: "Add an authenticator app", Intro: "You will need the app's code, too, each time that you sign in.", Submit: "Continue"}, p.beginTOTP)
+	confirmed("/totp", ui.Form{Title: "Add an authenticator app", Intro: "You will need the app's code, too, each time that you sign in. It replaces any app that you have now.", Submit: "Continue"}, p.beginTOTP)
 	routes.Add("POST "+p.Base+"/totp/confirm", authz.None, ui.Dialog{Form: p.enrolmentAgain, Submit: p.confirmTOTP}.Handle)
 	confirmed("/totp/remove", ui.Form{Title: "Remove the authenticator app?", Intro: "Its codes will no longer work.", Submit: "Remove", Danger: true},
 		func(r *ui.Request, password string) (ui.Outcome, error) {
@@ -60,9 +60,11 @@ func OnOff(on bool) ui.Cell {
 func (p Pages) factorsSection(r *ui.Request, me account.Account) (ui.Section, error) {
 	has, err := p.Factors.Summarize(r.Ctx, r.Actor, me.TenantID, me.ID)
 	table := ui.Table{Columns: []string{"Method", "State"}}
-	add := func(name, help string, state ui.Cell, action ui.Action) {
-		action.About = name
-		table.Rows = append(table.Rows, ui.Row{Cells: []ui.Cell{{Text: name, Sub: help}, state}, Actions: []ui.Action{action}})
+	add := func(name, help string, state ui.Cell, actions ...ui.Action) {
+		for i := range actions {
+			actions[i].About = name
+		}
+		table.Rows = append(table.Rows, ui.Row{Cells: []ui.Cell{{Text: name, Sub: help}, state}, Actions: actions})
 	}
 	toggle := func(path string, on bool) ui.Action {
 		if on {
@@ -70,11 +72,11 @@ func (p Pages) factorsSection(r *ui.Request, me account.Account) (ui.Section, er
 		}
 		return ui.Opens("Turn on", p.Base+path+"/on")
 	}
-	app := ui.Opens("Set up", p.Base+"/totp")
+	app := []ui.Action{ui.Opens("Set up", p.Base+"/totp")}
 	if has.TOTP {
-		app = ui.Opens("Remove", p.Base+"/totp/remove").Risky()
+		app = []ui.Action{ui.Opens("Replace", p.Base+"/totp"), ui.Opens("Remove", p.Base+"/totp/remove").Risky()}
 	}
-	add("Authenticator app", "A code from an app on your phone.", OnOff(has.TOTP), app)
+	add("Authenticator app", "A code from an app on your phone.", OnOff(has.TOTP), app...)
 	add("Mailed codes", mailedCodesHelp, OnOff(has.MailedCodes), toggle("/mailed-codes", has.MailedCodes))
 	if has.Protected() {
 		add("Recovery codes", "For when you have lost the others. Each works once.", ui.Cell{Text: ui.Number(has.RecoveryCodes) + " left"},
