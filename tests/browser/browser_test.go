@@ -5,15 +5,19 @@ import (
 	"io"
 	"net/http"
 	"net/http/httptest"
+	"os"
 	"strings"
 	"testing"
 
 	"github.com/stretchr/testify/require"
+
+	"github.com/gatehouse-id/gatehouse/tests/harness"
 )
 
 func TestMain(m *testing.M) {
-	defer Stop()
-	m.Run()
+	code := harness.Main(m)
+	Stop()
+	os.Exit(code)
 }
 
 // recorder keeps the failures that a page reports.
