@@ -97,7 +97,7 @@ func (in *installation) everyChange() []loggedChange {
 		}},
 		{"account.access_reset", func() error { return in.Accounts.ResetAccess(ctx, operator, home, adaEmail, phrase) }},
 		{"account.email_changed", func() error { return in.Accounts.ChangeEmail(ctx, operator, home, ada, "countess@example.com", "") }},
-		{"account.unlinked", func() error { return in.Accounts.Unlink(ctx, operator, home, ada, "google") }},
+		{"account.unlinked", func() error { return in.Accounts.Unlink(ctx, operator, home, ada, "google", "") }},
 		{"account.disabled", func() error { return in.Accounts.Disable(ctx, operator, home, ada) }},
 		{"account.enabled", func() error { return in.Accounts.Enable(ctx, operator, home, ada) }},
 		{"account.deactivated", func() error { return in.Accounts.Deactivate(ctx, operator, home, ada) }},

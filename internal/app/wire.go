@@ -56,7 +56,7 @@ func (a *App) wire(box *secret.Box, keyring *token.Keyring) {
 	})
 	a.Sessions = session.NewService(session.Deps{
 		Sessions: records.Sessions, Guard: guard, Activity: log, Tx: tx, Now: now,
-		Settings: current,
+		Settings: current, Box: box,
 	})
 	a.Tokens = token.NewService(token.Deps{Keyring: keyring, Sessions: a.Sessions, Settings: current, Issuer: a.cfg.PublicURL, Now: now})
 	a.Factors = factor.NewService(factor.Deps{
@@ -68,7 +68,7 @@ func (a *App) wire(box *secret.Box, keyring *token.Keyring) {
 		}),
 	})
 	a.SignIn = signin.NewService(signin.Deps{
-		Factors: a.Factors, Mail: a.Mail, MailLimit: mailLimit, PublicURL: a.cfg.PublicURL,
+		Factors: a.Factors, Mail: a.Mail, MailLimit: mailLimit, PublicURL: a.cfg.PublicURL, Applications: records.Applications,
 		Accounts: directory.Accounts, Tenants: directory.Tenants, Sessions: a.Sessions, Tickets: tickets, Lockouts: lockouts, Windows: windows, Throttle: requests,
 		Passwords: passwords, Guard: guard, Activity: log, Box: box, Tx: tx, Now: now,
 	})
@@ -89,4 +89,5 @@ func (a *App) wire(box *secret.Box, keyring *token.Keyring) {
 	a.KeyVerifier = apikey.NewVerifier(apikey.VerifierDeps{
 		Keys: directory.APIKeys, Gate: gate, Guard: guard, Throttle: requests, Log: a.log, Now: now,
 	})
+	a.wirePortal(box, tickets, requests)
 }

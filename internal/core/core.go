@@ -5,7 +5,9 @@ import (
 	"github.com/gatehouse-id/gatehouse/internal/core/account"
 	"github.com/gatehouse-id/gatehouse/internal/core/activity"
 	"github.com/gatehouse-id/gatehouse/internal/core/apikey"
+	"github.com/gatehouse-id/gatehouse/internal/core/application"
 	"github.com/gatehouse-id/gatehouse/internal/core/factor"
+	"github.com/gatehouse-id/gatehouse/internal/core/forward"
 	"github.com/gatehouse-id/gatehouse/internal/core/mail"
 	"github.com/gatehouse-id/gatehouse/internal/core/notice"
 	"github.com/gatehouse-id/gatehouse/internal/core/overview"
@@ -15,26 +17,30 @@ import (
 	"github.com/gatehouse-id/gatehouse/internal/core/settings"
 	"github.com/gatehouse-id/gatehouse/internal/core/setup"
 	"github.com/gatehouse-id/gatehouse/internal/core/signin"
+	"github.com/gatehouse-id/gatehouse/internal/core/social"
 	"github.com/gatehouse-id/gatehouse/internal/core/tenant"
 	"github.com/gatehouse-id/gatehouse/internal/core/token"
 )
 
 // Services is what a door is given. Services themselves take only the parts that they use.
 type Services struct {
-	Tenants     *tenant.Service
-	Accounts    *account.Service
-	RBAC        *rbac.Service
-	APIKeys     *apikey.Service
-	KeyVerifier *apikey.Verifier
-	Sessions    *session.Service
-	SignIn      *signin.Service
-	Tokens      *token.Service
-	Activity    *activity.Service
-	Settings    *settings.Service
-	Setup       *setup.Service
-	Factors     *factor.Service
-	Mail        *mail.Service
-	Notices     *notice.Service
-	SelfService *selfservice.Service
-	Overview    *overview.Service
+	Tenants      *tenant.Service
+	Accounts     *account.Service
+	RBAC         *rbac.Service
+	APIKeys      *apikey.Service
+	KeyVerifier  *apikey.Verifier
+	Sessions     *session.Service
+	SignIn       *signin.Service
+	Tokens       *token.Service
+	Activity     *activity.Service
+	Settings     *settings.Service
+	Setup        *setup.Service
+	Factors      *factor.Service
+	Mail         *mail.Service
+	Notices      *notice.Service
+	SelfService  *selfservice.Service
+	Overview     *overview.Service
+	Applications *application.Service
+	Social       *social.Service
+	Forward      *forward.Service
 }

@@ -8,6 +8,7 @@ import (
 	"github.com/gatehouse-id/gatehouse/internal/core/account"
 	"github.com/gatehouse-id/gatehouse/internal/core/activity"
 	"github.com/gatehouse-id/gatehouse/internal/core/apikey"
+	"github.com/gatehouse-id/gatehouse/internal/core/application"
 	"github.com/gatehouse-id/gatehouse/internal/core/authz"
 	"github.com/gatehouse-id/gatehouse/internal/core/factor"
 	"github.com/gatehouse-id/gatehouse/internal/core/limit"
@@ -16,6 +17,7 @@ import (
 	"github.com/gatehouse-id/gatehouse/internal/core/rbac"
 	"github.com/gatehouse-id/gatehouse/internal/core/session"
 	"github.com/gatehouse-id/gatehouse/internal/core/settings"
+	"github.com/gatehouse-id/gatehouse/internal/core/social"
 	"github.com/gatehouse-id/gatehouse/internal/core/tenant"
 	"github.com/gatehouse-id/gatehouse/internal/core/ticket"
 	"github.com/gatehouse-id/gatehouse/internal/core/token"
@@ -38,21 +40,23 @@ type Directory struct {
 
 // Records is all else. It has no foreign key or join into the directory, which may live elsewhere.
 type Records struct {
-	Factors     factor.Repository
-	Passkeys    factor.PasskeyRepository
-	Tx          txn.Runner
-	Sessions    session.Repository
-	Tickets     ticket.Repository
-	Counters    limit.Repository
-	Activity    activity.Repository
-	SigningKeys token.KeyRepository
-	Belongings  Belongings
-	Jobs        Jobs
-	Settings    settings.Repository
-	Counts      overview.RecordCounts
-	MailServers mail.ServerRepository
-	MailTypes   mail.TypeRepository
-	Outbox      mail.OutboxRepository
+	Factors      factor.Repository
+	Passkeys     factor.PasskeyRepository
+	Tx           txn.Runner
+	Sessions     session.Repository
+	Tickets      ticket.Repository
+	Counters     limit.Repository
+	Activity     activity.Repository
+	SigningKeys  token.KeyRepository
+	Belongings   Belongings
+	Jobs         Jobs
+	Settings     settings.Repository
+	Counts       overview.RecordCounts
+	MailServers  mail.ServerRepository
+	MailTypes    mail.TypeRepository
+	Outbox       mail.OutboxRepository
+	Applications application.Repository
+	OAuthConfigs social.Repository
 }
 
 // Belongings removes the records of a tenant or account that leaves the directory.

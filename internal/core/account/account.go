@@ -32,6 +32,8 @@ type Account struct {
 type Link struct {
 	Provider string
 	Subject  string
+	// Issuer is empty for the one that the provider's name stands for, as with google and github.
+	Issuer string
 }
 
 // Status sums up an account's state in one word.
@@ -81,6 +83,8 @@ type Repository interface {
 	Read(ctx context.Context, tenantID, id string) (Account, error)
 	ReadByEmail(ctx context.Context, tenantID, email string) (Account, error)
 	ReadByUsername(ctx context.Context, tenantID, username string) (Account, error)
+	// ReadByLink goes by issuer and subject; by the provider's name only where the issuer is empty.
+	ReadByLink(ctx context.Context, tenantID string, link Link) (Account, error)
 	// List is oldest first, and includes soft-deleted accounts.
 	List(ctx context.Context, tenantID string, filter Filter, page paging.Request) (paging.Page[Account], error)
 	// Update stores all changes but those to ids, grants and the time of creation. Inside a

@@ -104,8 +104,11 @@ func (s *Service) Reinvite(ctx context.Context, actor authz.Actor, tenantID, id,
 }
 
 // Unlink removes an outside provider from an account, unless it is the only way in.
-func (s *Service) Unlink(ctx context.Context, actor authz.Actor, tenantID, id, provider string) error {
-	if err := fault.First(actor.Require(tenantID, authz.ManageAccounts), text.Required("provider", &provider, text.MaxName)); err != nil {
+func (s *Service) Unlink(ctx context.Context, actor authz.Actor, tenantID, id, provider, currentPassword string) error {
+	if err := fault.First(actor.RequireSelfOr(tenantID, id, authz.ManageAccounts), text.Required("provider", &provider, text.MaxName)); err != nil {
+		return err
+	}
+	if err := s.confirmIfOwn(ctx, actor, tenantID, id, currentPassword); err != nil {
 		return err
 	}
 	return s.deps.Tx.InTx(ctx, func(ctx context.Context) error { return s.unlink(ctx, actor, tenantID, id, provider) })

@@ -25,6 +25,16 @@ func (s *Service) Enlist(ctx context.Context, actor authz.Actor, tenantID string
 	})
 }
 
+// EnlistLinked makes an account for an identity whose provider has verified the address.
+func (s *Service) EnlistLinked(ctx context.Context, client authz.Client, tenantID string, draft Draft, link Link) (Account, error) {
+	account, err := s.prepare(ctx, authz.Anonymous(client), tenantID, draft)
+	if err != nil {
+		return Account{}, err
+	}
+	account.Links = []Link{link}
+	return account, s.insert(ctx, authz.Anonymous(client), account)
+}
+
 // AsOwner changes an account in its owner's name, and logs what changed. It refuses one that is
 // disabled or deleted.
 func (s *Service) AsOwner(ctx context.Context, client authz.Client, tenantID, id, action string, change func(*Account) error) (Account, error) {

@@ -59,6 +59,20 @@ func (s *Service) List(ctx context.Context, actor authz.Actor, tenantID string, 
 	return s.entries.List(ctx, tenantID, filter, page)
 }
 
+// Own returns the entries about the actor's account. It leaves out who else acted on it, and from where.
+func (s *Service) Own(ctx context.Context, actor authz.Actor, action string, page paging.Request) (paging.Page[Entry], error) {
+	if actor.AccountID == "" {
+		return paging.Page[Entry]{}, fault.New(fault.Unauthenticated, "sign in first")
+	}
+	found, err := s.entries.List(ctx, actor.TenantID, Filter{TargetID: actor.AccountID, Action: action}, page)
+	return paging.Map(found, func(e Entry) Entry {
+		if e.Actor.ID != actor.AccountID && e.Actor.Type != authz.KindAnonymous {
+			e.Actor, e.IP = Actor{Type: e.Actor.Type}, ""
+		}
+		return e
+	}), err
+}
+
 // Get returns one of a tenant's entries.
 func (s *Service) Get(ctx context.Context, actor authz.Actor, tenantID, id string) (Entry, error) {
 	if err := actor.Require(tenantID, authz.TenantAdmin); err != nil {

@@ -3,6 +3,7 @@ package apikey
 
 import (
 	"context"
+	"strings"
 	"time"
 
 	"github.com/gatehouse-id/gatehouse/internal/core/activity"
@@ -18,6 +19,9 @@ const (
 	// CodePrefixTaken marks the Conflict of a key whose prefix another key has.
 	CodePrefixTaken = "key-prefix-taken"
 )
+
+// LooksLikeKey tells an API key from a token.
+func LooksLikeKey(credential string) bool { return strings.HasPrefix(credential, Scheme) }
 
 // Key is the stored side of an API key.
 type Key struct {

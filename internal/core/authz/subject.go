@@ -84,6 +84,17 @@ type Subject struct {
 	Power       Power
 }
 
+// CodeRoleRequired marks the refusal of an account that lacks the role that a place demands.
+const CodeRoleRequired = "role-required"
+
+// NeedRole refuses a subject that lacks an application's required role, if there is one.
+func (s Subject) NeedRole(role, application string) error {
+	if role == "" || slices.Contains(s.Roles, role) {
+		return nil
+	}
+	return fault.New(fault.Forbidden, "%s is for holders of the role %q; ask an admin for it", application, role).Coded(CodeRoleRequired)
+}
+
 func (h Holding) subject(tenantID, accountID string, now time.Time) Subject {
 	live := h.Grants.Live(now)
 	roles, permissions := live.Names(RoleGrant), live.Names(PermissionGrant)

@@ -57,12 +57,23 @@ var Logon = Flow{ticket.Logon, "magic", "/public/login", "lc", ticket.CodeLifeti
 
 // RequestCode mails a six-digit sign-in code in place of the last, if the address has an account.
 func (s *Service) RequestCode(ctx context.Context, address Address) error {
+	return s.mailCode(ctx, address, Logon)
+}
+
+// RequestPortalCode is RequestCode with a link to the portal, even where the tenant has a page of its own.
+func (s *Service) RequestPortalCode(ctx context.Context, address Address) error {
+	flow := Logon
+	flow.elsewhere = func(settings.Values) string { return "" }
+	return s.mailCode(ctx, address, flow)
+}
+
+func (s *Service) mailCode(ctx context.Context, address Address, flow Flow) error {
 	return s.ifKnown(ctx, address, func(ctx context.Context, a account.Account) error {
 		code, err := s.deps.Tickets.IssueCode(ctx, Logon.purpose, a.TenantID, a.ID)
 		if err != nil {
 			return err
 		}
-		page, err := s.page(ctx, a.TenantID, Logon)
+		page, err := s.page(ctx, a.TenantID, flow)
 		if err != nil {
 			return err
 		}

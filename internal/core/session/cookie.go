@@ -41,7 +41,11 @@ func (s *Service) ResumeBySecret(ctx context.Context, raw string, door Door, cli
 
 // expiry is when a session that was seen now ends if it is not seen again.
 func (s *Service) expiry(session Session, now time.Time) time.Time {
-	end := session.Created.Add(session.Door.Lifetime(s.deps.Settings()))
+	start := session.Created
+	if session.Door == DoorSite {
+		start = session.SignedIn // so that it ends with the portal's
+	}
+	end := start.Add(session.Door.Lifetime(s.deps.Settings()))
 	if idle := session.Door.IdleLimit(s.deps.Settings()); idle > 0 && now.Add(idle).Before(end) {
 		return now.Add(idle)
 	}

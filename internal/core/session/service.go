@@ -1,7 +1,11 @@
 package session
 
 import (
+	"cmp"
 	"context"
+	"time"
+
+	"github.com/gorilla/securecookie"
 
 	"github.com/gatehouse-id/gatehouse/internal/core/activity"
 	"github.com/gatehouse-id/gatehouse/internal/core/authz"
@@ -15,21 +19,28 @@ import (
 	"github.com/gatehouse-id/gatehouse/internal/kit/txn"
 )
 
+// CodeEnded marks the refusal of a session that is over.
+const CodeEnded = "session-ended"
+
 // Deps is what a Service uses.
 type Deps struct {
 	Sessions Repository
 	Guard    *authz.Guard
 	Activity *activity.Service
 	Settings func() settings.Values
+	Box      *secret.Box
 	Tx       txn.Runner
 	Now      clock.Clock
 }
 
 // Service opens, checks and ends sessions.
-type Service struct{ deps Deps }
+type Service struct {
+	deps  Deps
+	codec *securecookie.SecureCookie
+}
 
 // NewService returns a Service.
-func NewService(deps Deps) *Service { return &Service{deps: deps} }
+func NewService(deps Deps) *Service { return &Service{deps: deps, codec: newCodec(deps.Box)} }
 
 // Live is a session that counts, with its account's present authority.
 type Live struct {
@@ -39,17 +50,27 @@ type Live struct {
 	Secret string
 }
 
+// Opening describes a session to be opened.
+type Opening struct {
+	Door                    Door
+	ClientID, ApplicationID string
+	Methods, Scopes         []string
+	parentID                string
+	signedIn                time.Time
+}
+
 // Open starts a session. It checks nothing: only package signin, which has, may call it.
-func (s *Service) Open(ctx context.Context, subject authz.Subject, door Door, clientID string, client authz.Client) (Live, error) {
+func (s *Service) Open(ctx context.Context, subject authz.Subject, opening Opening, client authz.Client) (Live, error) {
 	now := s.deps.Now()
 	session := Session{
-		ID: ident.New(), TenantID: subject.TenantID, AccountID: subject.AccountID, Door: door, ClientID: clientID,
+		ID: ident.New(), TenantID: subject.TenantID, AccountID: subject.AccountID, Door: opening.Door, ClientID: opening.ClientID,
+		ApplicationID: opening.ApplicationID, ParentID: opening.parentID, Methods: opening.Methods, Scopes: opening.Scopes, SignedIn: cmp.Or(opening.signedIn, now),
 		IP: client.IP, UserAgent: text.Clip(client.UserAgent, 256),
 		Created: now, LastSeen: now,
 	}
 	session.Expires = s.expiry(session, now)
 	opened := live(session, subject, client)
-	if door != DoorAPI {
+	if session.Door.inCookie() {
 		opened.Secret = secret.New()
 		opened.Session.SecretDigest = secret.Digest(opened.Secret)
 	}
@@ -71,6 +92,9 @@ func (s *Service) resume(ctx context.Context, session Session, door Door, client
 	}
 	subject, err := s.deps.Guard.Admit(ctx, session.TenantID, session.AccountID)
 	if err != nil {
+		return Live{}, err
+	}
+	if err := subject.NeedRole(session.RequiredRole, session.ApplicationName); err != nil {
 		return Live{}, err
 	}
 	return live(session, subject, client), nil
@@ -158,12 +182,12 @@ func (s Session) Fields() activity.Fields {
 
 func live(session Session, subject authz.Subject, client authz.Client) Live {
 	return Live{Session: session, Actor: authz.Actor{
-		Subject: subject, Client: client, Kind: authz.KindAccount, SessionID: session.ID, SignedInAt: session.Created,
+		Subject: subject, Client: client, Kind: authz.KindAccount, SessionID: session.ID, SignedInAt: session.SignedIn,
 	}}
 }
 
 func ended() error {
-	return fault.New(fault.Unauthenticated, "this session has ended; sign in again").Coded("session-ended")
+	return fault.New(fault.Unauthenticated, "this session has ended; sign in again").Coded(CodeEnded)
 }
 
 func endedIfMissing(err error) error {

@@ -17,6 +17,8 @@ type Door string
 const (
 	DoorAPI     Door = "api"
 	DoorConsole Door = "console"
+	DoorPortal  Door = "portal"
+	DoorSite    Door = "site" // behind forward-auth
 )
 
 // ConsoleLifetime is the longest that an admin stays signed in to the console.
@@ -27,8 +29,14 @@ func (d Door) Lifetime(values settings.Values) time.Duration {
 	if d == DoorConsole {
 		return ConsoleLifetime
 	}
+	if d == DoorPortal || d == DoorSite {
+		return values.CookieLifetime
+	}
 	return max(values.AccessTokenLifetime, values.RefreshTokenLifetime)
 }
+
+// inCookie reports whether a session of this door is found by a secret, and not named by tokens.
+func (d Door) inCookie() bool { return d == DoorConsole || d == DoorPortal || d == DoorSite }
 
 // IdleLimit is how long it may go unused; zero for no limit.
 func (d Door) IdleLimit(values settings.Values) time.Duration {
@@ -56,6 +64,24 @@ type Session struct {
 	Generation int
 	// Rotations holds the times of the latest rotations, oldest first.
 	Rotations []time.Time
+	// SignedIn is when the person proved who they are, and Methods how, in the words of RFC 8176.
+	SignedIn time.Time
+	Methods  []string
+	// ApplicationID is the only application for which the session counts, if it is for one.
+	ApplicationID string
+	Scopes        []string
+	// ParentID is the portal's session with which this one ends.
+	ParentID string
+	// ApplicationName and RequiredRole are the application's, as of the read.
+	ApplicationName, RequiredRole string
+}
+
+// Audience is the client id of the session's application, or nothing.
+func (s Session) Audience() string {
+	if s.ApplicationID == "" {
+		return ""
+	}
+	return s.ClientID
 }
 
 // Filter narrows a list; empty fields match everything.

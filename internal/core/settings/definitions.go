@@ -22,6 +22,7 @@ type Values struct {
 	AllowedOrigins         []string
 	ActivityRetention      time.Duration
 	ConsoleIdleLimit       time.Duration
+	CookieLifetime         time.Duration
 	MailsPerAddress        int
 	MailsPerClient         int
 	SelfRegistration       bool
@@ -96,6 +97,8 @@ func define() []Definition {
 		},
 		integer("CONSOLE_IDLE_TIMEOUT_IN_SECONDS", "Console idle limit", "Seconds without a request after which an admin must sign in again.",
 			1800, 120, 8*3600, func(v *Values, n int) { v.ConsoleIdleLimit = seconds(n) }),
+		integer("COOKIE_EXPIRE_IN_SECONDS", "Portal sign-in lifetime", "Seconds for which a sign-in to the portal, and to the sites behind it, lasts.",
+			7*24*3600, 1, secondsInYear, func(v *Values, n int) { v.CookieLifetime = seconds(n) }),
 		integer("MAILS_PER_ADDRESS", "Mails to one address", "Links and codes that one mailbox gets in an hour, whoever asks.",
 			10, 1, 1_000_000, func(v *Values, n int) { v.MailsPerAddress = n }),
 		integer("MAILS_PER_CLIENT", "Mails for one client", "Links and codes that one client may ask for in an hour.",

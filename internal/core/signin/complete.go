@@ -2,6 +2,7 @@ package signin
 
 import (
 	"context"
+	"slices"
 
 	"github.com/gatehouse-id/gatehouse/internal/core/account"
 	"github.com/gatehouse-id/gatehouse/internal/core/activity"
@@ -17,6 +18,7 @@ const (
 	byCode     = "code"
 	byLink     = "link"
 	byPasskey  = "passkey"
+	byProvider = "provider"
 )
 
 // proof is a first factor that was found right.
@@ -29,6 +31,8 @@ type proof struct {
 	spend func(context.Context) error
 	// enrolled says that a second factor was set up, and so shown, during this sign-in.
 	enrolled bool
+	// applicationID is the application that the attempt's client id names, if any.
+	applicationID string
 }
 
 func (p proof) byMail() bool { return p.method == byCode || p.method == byLink }
@@ -94,16 +98,34 @@ func (s *Service) hold(ctx context.Context, attempt Attempt, p proof) (_ proof, 
 		subject, err = s.deps.Guard.Admit(ctx, checked.TenantID, checked.ID)
 	}
 	if err == nil {
-		err = s.admitAtDoor(ctx, attempt, subject)
+		p.applicationID, err = s.admitAtDoor(ctx, attempt, subject)
 	}
 	return p, subject, err
 }
 
-func (s *Service) admitAtDoor(_ context.Context, attempt Attempt, subject authz.Subject) error {
+func (s *Service) admitAtDoor(ctx context.Context, attempt Attempt, subject authz.Subject) (applicationID string, err error) {
 	if attempt.Door == session.DoorConsole && subject.Power == authz.None {
-		return fault.New(fault.Unauthenticated, "this account is not an admin, and the console is for admins").Coded("not-admin")
+		return "", fault.New(fault.Unauthenticated, "this account is not an admin, and the console is for admins").Coded("not-admin")
 	}
-	return nil
+	if attempt.ClientID == "" {
+		return "", nil
+	}
+	app, err := s.deps.Applications.ReadByClientID(ctx, attempt.ClientID)
+	if fault.Is(err, fault.NotFound) {
+		return "", nil
+	}
+	return app.ID, fault.First(err, app.Admit(subject))
+}
+
+// methods names the factors of a sign-in in the words of RFC 8176, and a provider's as fed.
+func (p proof) methods(second string) []string {
+	methods := map[string][]string{
+		byPassword: {"pwd"}, byCode: {"otp"}, byLink: {"otp"}, byPasskey: {"pop", "user", "mfa"}, byProvider: {"fed"},
+	}[p.method]
+	if second != "" {
+		methods = slices.Compact(append(methods, "otp", "mfa"))
+	}
+	return methods
 }
 
 // secondFactor names the second factor that was given, if one was needed, or refuses.
@@ -136,7 +158,8 @@ func (s *Service) open(ctx context.Context, attempt Attempt, p proof, subject au
 	if _, err := s.deps.Lockouts.Clear(ctx, subject.TenantID, subject.AccountID); err != nil {
 		return session.Live{}, err
 	}
-	live, err := s.deps.Sessions.Open(ctx, subject, attempt.Door, attempt.ClientID, attempt.Client)
+	opening := session.Opening{Door: attempt.Door, ClientID: attempt.ClientID, ApplicationID: p.applicationID, Methods: p.methods(second)}
+	live, err := s.deps.Sessions.Open(ctx, subject, opening, attempt.Client)
 	if err != nil {
 		return session.Live{}, err
 	}

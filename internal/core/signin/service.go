@@ -8,6 +8,7 @@ import (
 
 	"github.com/gatehouse-id/gatehouse/internal/core/account"
 	"github.com/gatehouse-id/gatehouse/internal/core/activity"
+	"github.com/gatehouse-id/gatehouse/internal/core/application"
 	"github.com/gatehouse-id/gatehouse/internal/core/authz"
 	"github.com/gatehouse-id/gatehouse/internal/core/factor"
 	"github.com/gatehouse-id/gatehouse/internal/core/limit"
@@ -26,23 +27,24 @@ import (
 
 // Deps is what a Service uses.
 type Deps struct {
-	Accounts  account.Repository
-	Tenants   tenant.Repository
-	Sessions  *session.Service
-	Tickets   *ticket.Service
-	Lockouts  *limit.Lockouts
-	Windows   *limit.Windows
-	Throttle  *throttle.Throttle
-	Passwords password.Policy
-	Guard     *authz.Guard
-	Activity  *activity.Service
-	Box       *secret.Box
-	Tx        txn.Runner
-	Now       clock.Clock
-	Factors   *factor.Service
-	Mail      *mail.Service
-	MailLimit *limit.Mail
-	PublicURL string
+	Accounts     account.Repository
+	Tenants      tenant.Repository
+	Applications application.Repository
+	Sessions     *session.Service
+	Tickets      *ticket.Service
+	Lockouts     *limit.Lockouts
+	Windows      *limit.Windows
+	Throttle     *throttle.Throttle
+	Passwords    password.Policy
+	Guard        *authz.Guard
+	Activity     *activity.Service
+	Box          *secret.Box
+	Tx           txn.Runner
+	Now          clock.Clock
+	Factors      *factor.Service
+	Mail         *mail.Service
+	MailLimit    *limit.Mail
+	PublicURL    string
 }
 
 // Service signs people in.
@@ -63,11 +65,14 @@ type Attempt struct {
 
 // begin spends one of the client's requests, and checks what every attempt has.
 func (s *Service) begin(attempt *Attempt) error {
+	return fault.First(s.deps.Throttle.Take(attempt.Client.IP), attempt.clean())
+}
+
+func (a *Attempt) clean() error {
 	return fault.First(
-		s.deps.Throttle.Take(attempt.Client.IP),
-		text.Required("tenantId", &attempt.TenantID, text.MaxName),
-		text.Optional("clientId", &attempt.ClientID, text.MaxName),
-		text.Optional("otp", &attempt.OTP, text.MaxName),
+		text.Required("tenantId", &a.TenantID, text.MaxName),
+		text.Optional("clientId", &a.ClientID, text.MaxName),
+		text.Optional("otp", &a.OTP, text.MaxName),
 	)
 }
 

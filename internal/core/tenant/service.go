@@ -10,6 +10,7 @@ import (
 	"github.com/gatehouse-id/gatehouse/internal/kit/ident"
 	"github.com/gatehouse-id/gatehouse/internal/kit/paging"
 	"github.com/gatehouse-id/gatehouse/internal/kit/patch"
+	"github.com/gatehouse-id/gatehouse/internal/kit/text"
 	"github.com/gatehouse-id/gatehouse/internal/kit/txn"
 )
 
@@ -89,6 +90,15 @@ func (s *Service) Get(ctx context.Context, actor authz.Actor, id string) (Tenant
 func (s *Service) Public(ctx context.Context, id string) (Tenant, error) {
 	tenant, err := s.deps.Tenants.Read(ctx, id)
 	return Tenant{ID: tenant.ID, Name: tenant.Name}, err
+}
+
+// AtDomain returns the id of the tenant that has this domain, or nothing.
+func (s *Service) AtDomain(ctx context.Context, host string) (string, error) {
+	tenant, err := s.deps.Tenants.ReadByLabel(ctx, host)
+	if fault.Is(err, fault.NotFound) || (err == nil && (host == "" || text.Fold(tenant.Domain) != text.Fold(host))) {
+		return "", nil
+	}
+	return tenant.ID, err
 }
 
 // Resolve turns what someone typed at sign-in, an id, a name or a domain, into an id. What it does

@@ -54,6 +54,22 @@ func (s *Service) Spend(ctx context.Context, purpose Purpose, raw string) (Ticke
 	return refuseMissing(s.tickets.Spend(ctx, purpose, secret.Digest(raw), s.now()))
 }
 
+// Browser is the entry of a ticket's data that binds it to a browser: the digest of a secret in a cookie.
+const Browser = "browser"
+
+// SpendIn is Spend for a ticket that is bound to a browser. Showing it in another spends it too.
+func (s *Service) SpendIn(ctx context.Context, purpose Purpose, raw, browserSecret string) (Ticket, error) {
+	// Read first, so that made-up tickets never queue for the writer.
+	t, err := s.Peek(ctx, purpose, raw)
+	if err == nil {
+		t, err = s.Spend(ctx, purpose, raw)
+	}
+	if fault.HasCode(err, CodeSpent) || (err == nil && (browserSecret == "" || !secret.Equal(t.Data[Browser], secret.Digest(browserSecret)))) {
+		return Ticket{}, fault.New(fault.Invalid, "this sign-in has expired, was used, or began in another browser; start again").Coded(CodeSpent)
+	}
+	return t, err
+}
+
 // Refusal is the one answer to a ticket that does not count, whatever the reason.
 func Refusal() error {
 	return fault.New(fault.Invalid, "this link or token is not valid: it has expired, was used, or was replaced by a newer one").Coded(CodeSpent)

@@ -3,6 +3,7 @@
 package token
 
 import (
+	"cmp"
 	"context"
 	"crypto/sha256"
 	"time"
@@ -156,7 +157,7 @@ func (s *Service) claims(live session.Live, lifetime time.Duration) Claims {
 	now := s.deps.Now()
 	return Claims{
 		Claims: jwt.Claims{
-			Issuer: s.deps.Issuer, Subject: live.Actor.Email, Audience: jwt.Audience{audience}, ID: ident.New(),
+			Issuer: s.deps.Issuer, Subject: live.Actor.Email, Audience: jwt.Audience{cmp.Or(live.Session.Audience(), audience)}, ID: ident.New(),
 			Expiry: jwt.NewNumericDate(now.Add(lifetime)), NotBefore: jwt.NewNumericDate(now), IssuedAt: jwt.NewNumericDate(now),
 		},
 		TenantID: live.Session.TenantID, ClientID: live.Session.ClientID, AccountID: live.Session.AccountID, SessionID: live.Session.ID,

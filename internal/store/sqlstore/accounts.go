@@ -20,13 +20,13 @@ type accounts struct {
 func newAccounts(db *DB) accounts {
 	columns := "a.id, a.tenant_id, a.email, a.username, a.name, a.password_hash, a.verified, a.enabled, a.deleted, a.created, a.modified, " +
 		db.gather(grantColumns, "grants g WHERE g.account_seq = a.seq") + ", " +
-		db.gather("l.provider, l.subject", "account_links l WHERE l.account_seq = a.seq")
+		db.gather("l.provider, l.subject, l.issuer", "account_links l WHERE l.account_seq = a.seq")
 	return accounts{db: db, columns: columns, selectWhere: "SELECT " + columns + " FROM accounts a WHERE a.tenant_id = ? AND "}
 }
 
 func scanAccount(row scanner) (a account.Account, err error) {
 	var held []grantRow
-	var links [][2]string
+	var links [][3]string
 	err = row.Scan(&a.ID, &a.TenantID, &a.Email, &a.Username, &a.Name, &a.PasswordHash, &a.Verified, &a.Enabled, &a.Deleted,
 		instant{&a.Created}, instant{&a.Modified}, fromJSON{&held}, fromJSON{&links})
 	for _, grant := range held {
@@ -34,7 +34,7 @@ func scanAccount(row scanner) (a account.Account, err error) {
 	}
 	sortGrants(a.Grants)
 	for _, link := range links {
-		a.Links = append(a.Links, account.Link{Provider: link[0], Subject: link[1]})
+		a.Links = append(a.Links, account.Link{Provider: link[0], Subject: link[1], Issuer: link[2]})
 	}
 	slices.SortFunc(a.Links, func(x, y account.Link) int { return cmp.Compare(x.Provider, y.Provider) })
 	return a, err
@@ -73,8 +73,8 @@ func (r accounts) Create(ctx context.Context, a account.Account) error {
 
 func (r accounts) insertLinks(ctx context.Context, id string, links []account.Link) error {
 	for _, link := range links {
-		err := r.db.exec(ctx, `INSERT INTO account_links (account_seq, tenant_id, provider, subject)
-			SELECT seq, tenant_id, ?, ? FROM accounts WHERE id = ?`, link.Provider, link.Subject, id)
+		err := r.db.exec(ctx, `INSERT INTO account_links (account_seq, tenant_id, provider, subject, issuer)
+			SELECT seq, tenant_id, ?, ?, ? FROM accounts WHERE id = ?`, link.Provider, link.Subject, link.Issuer, id)
 		if err != nil {
 			return err
 		}
@@ -92,6 +92,11 @@ func (r accounts) ReadByEmail(ctx context.Context, tenantID, email string) (acco
 
 func (r accounts) ReadByUsername(ctx context.Context, tenantID, username string) (account.Account, error) {
 	return readOne(ctx, r.db, "account", scanAccount, r.selectWhere+"a.username_key = ?", tenantID, text.Fold(username))
+}
+
+func (r accounts) ReadByLink(ctx context.Context, tenantID string, link account.Link) (account.Account, error) {
+	return readOne(ctx, r.db, "account", scanAccount, r.selectWhere+`a.seq = (SELECT min(k.account_seq) FROM account_links k
+		WHERE k.tenant_id = ? AND k.subject = ? AND k.issuer = ? AND (k.issuer <> '' OR k.provider = ?))`, tenantID, tenantID, link.Subject, link.Issuer, link.Provider)
 }
 
 func (r accounts) List(ctx context.Context, tenantID string, filter account.Filter, page paging.Request) (paging.Page[account.Account], error) {

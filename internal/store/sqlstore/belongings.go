@@ -12,7 +12,7 @@ var accountTables = [][2]string{
 }
 
 // tenantTables lists the other tables of a tenant's records.
-var tenantTables = []string{"activity", "settings", "signin_counts", "mail_servers", "mail_types"}
+var tenantTables = []string{"activity", "settings", "signin_counts", "mail_servers", "mail_types", "oauth_configs", "applications"}
 
 func (r belongings) DeleteOfTenant(ctx context.Context, tenantID string) error {
 	var queries []string

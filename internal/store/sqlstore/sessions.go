@@ -2,6 +2,7 @@ package sqlstore
 
 import (
 	"context"
+	"strings"
 	"time"
 
 	"github.com/gatehouse-id/gatehouse/internal/core/session"
@@ -10,17 +11,27 @@ import (
 
 type sessions struct{ db *DB }
 
-const sessionColumns = "id, tenant_id, account_id, door, client_id, ip, user_agent, created, last_seen, expires, generation, rotations, secret"
+const (
+	storedSessionColumns = "id, tenant_id, account_id, door, client_id, ip, user_agent, created, last_seen, expires, generation, rotations, secret, " +
+		"application_id, parent_id, signed_in, methods, scopes"
+	sessionColumns = storedSessionColumns + ", (SELECT a.required_role || '\n' || a.name FROM applications a WHERE a.id = application_id)"
+)
 
 func scanSession(row scanner) (s session.Session, err error) {
+	var methods, scopes, application string
 	err = row.Scan(&s.ID, &s.TenantID, &s.AccountID, (*string)(&s.Door), &s.ClientID, &s.IP, &s.UserAgent,
-		instant{&s.Created}, instant{&s.LastSeen}, instant{&s.Expires}, &s.Generation, fromJSON{&s.Rotations}, maybeText{&s.SecretDigest})
+		instant{&s.Created}, instant{&s.LastSeen}, instant{&s.Expires}, &s.Generation, fromJSON{&s.Rotations}, maybeText{&s.SecretDigest},
+		maybeText{&s.ApplicationID}, maybeText{&s.ParentID}, instant{&s.SignedIn}, &methods, &scopes, maybeText{&application})
+	s.Methods, s.Scopes = words(methods), words(scopes)
+	s.RequiredRole, s.ApplicationName, _ = strings.Cut(application, "\n")
 	return s, err
 }
 
 func (r sessions) Create(ctx context.Context, s session.Session) error {
-	return r.db.insert(ctx, "sessions", sessionColumns+", search", s.ID, s.TenantID, s.AccountID, s.Door, s.ClientID, s.IP, s.UserAgent,
-		s.Created, s.LastSeen, s.Expires, s.Generation, toJSON(s.Rotations), orNull(s.SecretDigest), searchable(s.ClientID, s.IP, s.UserAgent))
+	err := r.db.insert(ctx, "sessions", storedSessionColumns+", search", s.ID, s.TenantID, s.AccountID, s.Door, s.ClientID, s.IP, s.UserAgent,
+		s.Created, s.LastSeen, s.Expires, s.Generation, toJSON(s.Rotations), orNull(s.SecretDigest),
+		orNull(s.ApplicationID), orNull(s.ParentID), s.SignedIn, strings.Join(s.Methods, " "), strings.Join(s.Scopes, " "), searchable(s.ClientID, s.IP, s.UserAgent))
+	return orphaned(err, "application")
 }
 
 func (r sessions) Read(ctx context.Context, tenantID, id string) (session.Session, error) {
@@ -58,4 +69,11 @@ func (r sessions) Delete(ctx context.Context, tenantID, id string) error {
 
 func (r sessions) DeleteOfAccount(ctx context.Context, tenantID, accountID string) (int, error) {
 	return r.db.affect(ctx, "DELETE FROM sessions WHERE tenant_id = ? AND account_id = ?", tenantID, accountID)
+}
+
+func words(list string) []string {
+	if list == "" {
+		return nil
+	}
+	return strings.Fields(list)
 }

@@ -121,9 +121,10 @@ func (s *server) changeEmail(c *call, in emailChange) error {
 
 type unlinking struct {
 	AccountRef
+	Confirmation
 	Provider string `json:"provider"`
 }
 
 func (s *server) unlink(c *call, in unlinking) error {
-	return s.Accounts.Unlink(c.ctx, c.actor, c.tenantID, in.AccountID, in.Provider)
+	return s.Accounts.Unlink(c.ctx, c.actor, c.tenantID, in.AccountID, in.Provider, in.CurrentPassword)
 }

@@ -13,6 +13,7 @@ import (
 	"github.com/gatehouse-id/gatehouse/internal/core"
 	"github.com/gatehouse-id/gatehouse/internal/core/apikey"
 	"github.com/gatehouse-id/gatehouse/internal/core/authz"
+	"github.com/gatehouse-id/gatehouse/internal/core/token"
 	"github.com/gatehouse-id/gatehouse/internal/kit/fault"
 	"github.com/gatehouse-id/gatehouse/internal/web/middleware"
 )
@@ -49,7 +50,7 @@ func (g group) locate(r route) (method, path string) {
 }
 
 func (s *server) allRoutes() []group {
-	return slices.Concat(s.routes(), s.selfServiceRoutes(), s.factorRoutes())
+	return slices.Concat(s.routes(), s.selfServiceRoutes(), s.factorRoutes(), s.applicationRoutes(), s.oauthRoutes())
 }
 
 var pathParameter = regexp.MustCompile(`\{(\w+)\}`)
@@ -102,10 +103,18 @@ func (s *server) authenticate(ctx context.Context, credential string, client aut
 	if credential == "" {
 		return authz.Actor{}, fault.New(fault.Unauthenticated, "send an access token or an API key in the Authorization header")
 	}
-	if strings.HasPrefix(credential, apikey.Scheme) {
+	if apikey.LooksLikeKey(credential) {
 		return s.KeyVerifier.Authenticate(ctx, credential, client)
 	}
-	valid, err := s.Tokens.Authenticate(ctx, credential, client)
+	return holder(s.Tokens.Authenticate(ctx, credential, client))
+}
+
+// holder is the actor of a token. One that was issued to an application carries no admin power, so
+// that the application cannot act as the admins who sign in to it.
+func holder(valid token.Valid, err error) (authz.Actor, error) {
+	if valid.Session.ApplicationID != "" {
+		valid.Actor.Power = authz.None
+	}
 	return valid.Actor, err
 }
 

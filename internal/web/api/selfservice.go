@@ -1,6 +1,8 @@
 package api
 
 import (
+	"context"
+
 	"github.com/gatehouse-id/gatehouse/internal/core/account"
 	"github.com/gatehouse-id/gatehouse/internal/core/apikey"
 	"github.com/gatehouse-id/gatehouse/internal/core/authz"
@@ -100,7 +102,11 @@ func (s *server) asHolder(c *call, in SignedIn, email string) (err error) {
 	if err := required("accessToken", in.AccessToken); err != nil {
 		return err
 	}
-	if c.ctx, c.actor, err = authz.Establish(c.ctx, s.Tokens.Prover(in.tenant(), in.AccessToken, c.actor.Client)); err != nil {
+	client := c.actor.Client
+	c.ctx, c.actor, err = authz.Establish(c.ctx, func(ctx context.Context) (authz.Actor, error) {
+		return holder(s.Tokens.Validate(ctx, in.tenant(), in.AccessToken, client))
+	})
+	if err != nil {
 		return err
 	}
 	if c.tenantID = c.actor.TenantID; email != "" && text.Fold(email) != text.Fold(c.actor.Email) {

@@ -40,7 +40,7 @@ func required(field, value string) error {
 // SigningIn is what every way of signing in sends.
 type SigningIn struct {
 	InTenant
-	ClientID string `json:"clientId,omitempty" doc:"Names the program that signs in"`
+	ClientID string `json:"clientId,omitempty" doc:"Free text, or an application's client id, which binds the tokens to that application"`
 	OTP      string `json:"otp,omitempty" doc:"The second factor, if the account has one: an authenticator's, mailed or recovery code"`
 }
 

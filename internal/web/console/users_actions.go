@@ -9,6 +9,7 @@ import (
 	"github.com/gatehouse-id/gatehouse/internal/core/authz"
 	"github.com/gatehouse-id/gatehouse/internal/kit/fault"
 	"github.com/gatehouse-id/gatehouse/internal/kit/paging"
+	"github.com/gatehouse-id/gatehouse/internal/web/own"
 	"github.com/gatehouse-id/gatehouse/internal/web/ui"
 )
 
@@ -40,9 +41,10 @@ func (c *console) userActionRoutes(routes *ui.Routes) {
 	routes.Dialog("/gui/users/bulk", authz.ManageAccounts, bulkForm, c.runBulk)
 	routes.Dialog("/gui/users/{id}/providers/{provider}/unlink", authz.ManageAccounts, func(r *ui.Request) (ui.Form, error) {
 		a, err := c.getUser(r)
-		return ui.Form{Title: "Unlink " + r.Param("provider") + "?", Intro: a.Email + " will no longer sign in with it.", Submit: "Unlink", Danger: true}, err
+		return ui.Form{Title: "Unlink " + r.Param("provider") + "?", Intro: a.Email + " will no longer sign in with it.", Submit: "Unlink", Danger: true,
+			Fields: own.Confirmation(r, a.ID)}, err
 	}, func(r *ui.Request) (ui.Outcome, error) {
-		return ui.Outcome{Message: "Provider unlinked.", Event: "socialAccountUnlinked"}, c.Accounts.Unlink(r.Ctx, r.Actor, r.TenantID, r.Param("id"), r.Param("provider"))
+		return ui.Outcome{Message: "Provider unlinked.", Event: "socialAccountUnlinked"}, c.Accounts.Unlink(r.Ctx, r.Actor, r.TenantID, r.Param("id"), r.Param("provider"), r.Value("currentPassword"))
 	})
 }
 

@@ -1,0 +1,55 @@
+package session
+
+import (
+	"context"
+
+	"github.com/gatehouse-id/gatehouse/internal/core/activity"
+	"github.com/gatehouse-id/gatehouse/internal/core/authz"
+	"github.com/gatehouse-id/gatehouse/internal/kit/fault"
+	"github.com/gatehouse-id/gatehouse/internal/kit/paging"
+	"github.com/gatehouse-id/gatehouse/internal/kit/txn"
+)
+
+// Branch opens a session for one application from a session of the portal, with which it ends. One
+// that is detached lives on by itself.
+func (s *Service) Branch(ctx context.Context, from Live, opening Opening, detached bool) (Live, error) {
+	opening.Methods, opening.signedIn = from.Session.Methods, from.Session.SignedIn
+	if !detached {
+		opening.parentID = from.Session.ID
+	}
+	return txn.Get(ctx, s.deps.Tx, func(ctx context.Context) (Live, error) {
+		// Holding the row makes a sign-out or a revoke at this moment come wholly before or after.
+		_, err := s.deps.Sessions.Update(ctx, from.Session.TenantID, from.Session.ID, func(parent Session) (Session, error) { return parent, nil })
+		if err != nil {
+			return Live{}, endedIfMissing(err)
+		}
+		opened, err := s.Open(ctx, from.Actor.Subject, opening, from.Actor.Client)
+		if err != nil {
+			return Live{}, endedIfMissing(err)
+		}
+		return opened, s.deps.Activity.Record(ctx, from.Actor, activity.Change{
+			TenantID: from.Session.TenantID, Action: "session.application_entered", After: opened.Session.Fields(),
+			Target: activity.AccountTarget(from.Actor.AccountID, from.Actor.Email),
+		})
+	})
+}
+
+// Own returns the actor's newest thousand live sessions.
+func (s *Service) Own(ctx context.Context, actor authz.Actor) ([]Session, error) {
+	page, err := s.List(ctx, actor, actor.TenantID, Filter{AccountID: actor.AccountID}, paging.Request{Size: paging.MaxSize})
+	return page.Items, err
+}
+
+// Leave ends the actor's sessions in one application.
+func (s *Service) Leave(ctx context.Context, actor authz.Actor, applicationID string) error {
+	sessions, err := s.Own(ctx, actor)
+	for _, session := range sessions {
+		if session.ApplicationID != applicationID {
+			continue
+		}
+		if err := s.End(ctx, actor, actor.TenantID, session.ID); err != nil && !fault.Is(err, fault.NotFound) {
+			return err
+		}
+	}
+	return err
+}

@@ -1,0 +1,97 @@
+package social
+
+import (
+	"context"
+	"slices"
+
+	"github.com/gatehouse-id/gatehouse/internal/core/account"
+	"github.com/gatehouse-id/gatehouse/internal/core/authz"
+	"github.com/gatehouse-id/gatehouse/internal/kit/fault"
+	"github.com/gatehouse-id/gatehouse/internal/kit/text"
+)
+
+// linked runs work while nobody else can link this identity. It gets the account that has it, if any.
+func (s *Service) linked(ctx context.Context, config Config, who identity, work func(context.Context, *account.Account) error) error {
+	if text.Required("subject", new(who.Subject), 255) != nil {
+		return fault.New(fault.Unauthenticated, "%s did not say who you are", config.Name)
+	}
+	return s.deps.Tx.InTx(ctx, func(ctx context.Context) error {
+		if err := s.deps.Tx.Lock(ctx, "identity "+config.TenantID+" "+who.Subject); err != nil {
+			return err
+		}
+		owner, err := s.deps.Directory.ReadByLink(ctx, config.TenantID, config.link(who.Subject))
+		if fault.Is(err, fault.NotFound) {
+			return work(ctx, nil)
+		}
+		if err != nil {
+			return err
+		}
+		return work(ctx, &owner)
+	})
+}
+
+// match returns an identity's account: the one that it is linked to, one that it may join, or a new one.
+func (s *Service) match(ctx context.Context, client authz.Client, config Config, who identity) (owner account.Account, err error) {
+	err = s.linked(ctx, config, who, func(ctx context.Context, known *account.Account) (err error) {
+		if known != nil {
+			owner = *known
+			return nil
+		}
+		// Nothing is told about the accounts here to someone who has not shown that the address is theirs.
+		if !who.Verified || text.Email("email", &who.Email) != nil {
+			return refuse("%s has not verified your e-mail address; sign in another way, and link it under your account", config.Name)
+		}
+		owner, err = s.deps.Directory.ReadByEmail(ctx, config.TenantID, who.Email)
+		switch {
+		case fault.Is(err, fault.NotFound):
+			owner, err = s.register(ctx, client, config, who)
+		case err != nil:
+		case !config.LinkByEmail || !owner.Verified:
+			err = refuse("an account with your address is not linked to %s; sign in another way, and link it under your account", config.Name)
+		default:
+			owner, err = s.attach(ctx, client, owner.ID, config, who)
+		}
+		return err
+	})
+	return owner, err
+}
+
+func refuse(format, provider string) error {
+	return fault.New(fault.Unauthenticated, format, provider).Coded("not-linked")
+}
+
+func (s *Service) register(ctx context.Context, client authz.Client, config Config, who identity) (account.Account, error) {
+	open, err := s.deps.SelfService.IsOpen(ctx, config.TenantID)
+	if err != nil || !open {
+		return account.Account{}, fault.First(err, refuse("no account here is linked to your %s identity; ask an admin for an invitation", config.Name))
+	}
+	if text.Optional("name", &who.Name, text.MaxName) != nil {
+		who.Name = ""
+	}
+	return s.deps.Accounts.EnlistLinked(ctx, client, config.TenantID, account.Draft{Email: who.Email, Name: who.Name}, config.link(who.Subject))
+}
+
+func (s *Service) attach(ctx context.Context, client authz.Client, accountID string, config Config, who identity) (account.Account, error) {
+	owner, err := s.deps.Accounts.AsOwner(ctx, client, config.TenantID, accountID, "account.linked", func(a *account.Account) error {
+		if slices.ContainsFunc(a.Links, func(link account.Link) bool { return link.Provider == config.Provider }) {
+			return fault.New(fault.Conflict, "the account is linked to another %s identity; unlink that first", config.Name)
+		}
+		a.Links = append(slices.Clone(a.Links), config.link(who.Subject))
+		return nil
+	})
+	if err != nil {
+		return owner, err
+	}
+	return owner, s.deps.Notices.Send(ctx, owner, "factors_changed", map[string]string{"Change": config.Name + " was linked, and can now sign in."})
+}
+
+func (s *Service) linkOwn(ctx context.Context, actor authz.Actor, config Config, who identity) error {
+	return s.linked(ctx, config, who, func(ctx context.Context, known *account.Account) (err error) {
+		if known == nil {
+			_, err = s.attach(ctx, actor.Client, actor.AccountID, config, who)
+		} else if known.ID != actor.AccountID {
+			err = fault.New(fault.Conflict, "this %s identity is linked to another account", config.Name)
+		}
+		return err
+	})
+}

@@ -1,0 +1,154 @@
+package social
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"net/http"
+	"net/url"
+	"strings"
+	"time"
+
+	"github.com/coreos/go-oidc/v3/oidc"
+	lru "github.com/hashicorp/golang-lru/v2"
+	"golang.org/x/oauth2"
+
+	"github.com/gatehouse-id/gatehouse/internal/kit/clock"
+	"github.com/gatehouse-id/gatehouse/internal/kit/fault"
+	"github.com/gatehouse-id/gatehouse/internal/kit/outbound"
+	"github.com/gatehouse-id/gatehouse/internal/kit/secret"
+)
+
+const (
+	providerTimeout = 8 * time.Second
+	discoveryFor    = time.Hour
+	maxReply        = 1 << 20
+)
+
+// identity is what a provider says of a person.
+type identity struct {
+	Subject, Email, Name string
+	Verified             bool
+}
+
+// provider is the protocol of one kind of config.
+type provider interface {
+	endpoint() (oauth2.Endpoint, []string)
+	identify(ctx context.Context, granted *oauth2.Token, nonce string) (identity, error)
+}
+
+type discovered struct {
+	*oidc.Provider
+	at time.Time
+}
+
+// providers reaches issuers, and remembers what they published.
+type providers struct {
+	guarded, unguarded *http.Client
+	known              *lru.Cache[string, discovered]
+	now                clock.Clock
+}
+
+func newProviders(deps Deps) *providers {
+	client := func(dial outbound.Dial) *http.Client {
+		return &http.Client{Timeout: providerTimeout, Transport: bounded{&http.Transport{DialContext: dial, IdleConnTimeout: time.Minute}}}
+	}
+	known, _ := lru.New[string, discovered](1000) // fails only for a size below 1
+	return &providers{guarded: client(deps.Guarded), unguarded: client(deps.Unguarded), known: known, now: deps.Now}
+}
+
+// bounded keeps an issuer from filling the memory with its reply.
+type bounded struct{ http.RoundTripper }
+
+func (b bounded) RoundTrip(request *http.Request) (*http.Response, error) {
+	response, err := b.RoundTripper.RoundTrip(request)
+	if err == nil {
+		response.Body = http.MaxBytesReader(nil, response.Body, maxReply)
+	}
+	return response, err
+}
+
+// reach returns a config's provider, and the context in which to call it.
+func (p *providers) reach(ctx context.Context, config Config) (context.Context, provider, error) {
+	client := p.guarded
+	if config.Trusted {
+		client = p.unguarded
+	}
+	ctx = oidc.ClientContext(ctx, client)
+	if config.Provider == GitHub {
+		return ctx, github{base: strings.TrimSuffix(config.Issuer, "/")}, nil
+	}
+	key := fmt.Sprint(config.Trusted, config.Issuer)
+	found, ok := p.known.Get(key)
+	if !ok || p.now().Sub(found.at) > discoveryFor {
+		fresh, err := oidc.NewProvider(ctx, config.Issuer)
+		if err != nil {
+			return ctx, nil, unreachable(config, err)
+		}
+		found = discovered{fresh, p.now()}
+		p.known.Add(key, found)
+	}
+	return ctx, issuer{found.Provider, found.Verifier(&oidc.Config{ClientID: config.ClientID, Now: p.now})}, nil
+}
+
+func unreachable(config Config, cause error) error {
+	down := fault.Down(config.Name, cause)
+	if errors.Is(cause, outbound.ErrRefused) {
+		down.Message = config.Name + " is not at a public address; the operator can allow its range with OUTBOUND_ALLOWED_RANGES"
+	}
+	return down
+}
+
+// explain tells a provider that did not answer from one that did not vouch.
+func explain(config Config, err error) error {
+	refusal, answered := errors.AsType[*oauth2.RetrieveError](err)
+	if _, failed := errors.AsType[*url.Error](err); failed || (answered && refusal.Response.StatusCode >= http.StatusInternalServerError) {
+		return unreachable(config, err)
+	}
+	if answered && refusal.ErrorCode != "" {
+		return fault.New(fault.Unauthenticated, "%s did not confirm this sign-in: it answered %.40q", config.Name, refusal.ErrorCode).Coded("wrong-credentials")
+	}
+	return fault.New(fault.Unauthenticated, "%s did not confirm this sign-in", config.Name).Coded("wrong-credentials")
+}
+
+// issuer speaks OpenID Connect.
+type issuer struct {
+	*oidc.Provider
+	verifier *oidc.IDTokenVerifier
+}
+
+func (i issuer) endpoint() (oauth2.Endpoint, []string) {
+	return i.Endpoint(), []string{oidc.ScopeOpenID, "email", "profile"}
+}
+
+func (i issuer) identify(ctx context.Context, granted *oauth2.Token, nonce string) (identity, error) {
+	raw, _ := granted.Extra("id_token").(string)
+	who, echoed, err := i.read(ctx, raw)
+	if err == nil && !secret.Equal(echoed, nonce) {
+		err = errors.New("the ID token answers another request")
+	}
+	if err != nil || who.Email != "" || i.UserInfoEndpoint() == "" {
+		return who, err
+	}
+	// Some issuers tell the address only there.
+	info, err := i.UserInfo(ctx, oauth2.StaticTokenSource(granted))
+	if err == nil && info.Subject == who.Subject {
+		who.Email, who.Verified = info.Email, info.EmailVerified
+	}
+	return who, err
+}
+
+// read checks an ID token's signature, issuer, audience and age.
+func (i issuer) read(ctx context.Context, raw string) (who identity, nonce string, err error) {
+	token, err := i.verifier.Verify(ctx, raw)
+	if err != nil {
+		return who, "", err
+	}
+	var claims struct {
+		Email    string `json:"email"`
+		Name     string `json:"name"`
+		Verified any    `json:"email_verified"`
+	}
+	err = token.Claims(&claims)
+	return identity{Subject: token.Subject, Email: claims.Email, Name: claims.Name, Verified: claims.Verified == true || claims.Verified == "true"}, token.Nonce, err
+}
