@@ -42,7 +42,7 @@ func New(deps Deps) http.Handler {
 			api.WriteProblem(c, err)
 		}
 	}
-	e.GET("/", func(c *echo.Context) error { return c.Redirect(http.StatusFound, "/gui/") })
+
 	console.Mount(site, deps.Services)
 	portal.Mount(site, deps.Services)
 	api.Mount(e, api.Deps{Services: deps.Services, Ready: deps.Ready, PublicURL: deps.PublicURL})

@@ -34,6 +34,24 @@ func (s *Service) Branch(ctx context.Context, from Live, opening Opening, detach
 	})
 }
 
+// Succeed ends a browser's earlier session, whose cookie a new one replaces. If both are the same
+// person's, the applications that they had entered stay open.
+func (s *Service) Succeed(ctx context.Context, earlier, opened Live) error {
+	old := earlier.Session
+	err := s.deps.Tx.InTx(ctx, func(ctx context.Context) error {
+		if opened.Actor.Is(old.TenantID, old.AccountID) {
+			if err := s.deps.Sessions.Reparent(ctx, old.TenantID, old.ID, opened.Session.ID); err != nil {
+				return err
+			}
+		}
+		return s.end(ctx, earlier.Actor, old.TenantID, old.ID, "session.replaced")
+	})
+	if fault.Is(err, fault.NotFound) {
+		return nil
+	}
+	return err
+}
+
 // Own returns the actor's newest thousand live sessions.
 func (s *Service) Own(ctx context.Context, actor authz.Actor) ([]Session, error) {
 	page, err := s.List(ctx, actor, actor.TenantID, Filter{AccountID: actor.AccountID}, paging.Request{Size: paging.MaxSize})

@@ -99,6 +99,8 @@ type Repository interface {
 	List(ctx context.Context, tenantID string, filter Filter, now time.Time, page paging.Request) (paging.Page[Session], error)
 	// Update stores a changed last sighting, expiry and rotation.
 	Update(ctx context.Context, tenantID, id string, change func(Session) (Session, error)) (Session, error)
+	// Reparent makes the sessions that end with one session end with another instead.
+	Reparent(ctx context.Context, tenantID, fromID, toID string) error
 	Delete(ctx context.Context, tenantID, id string) error
 	// DeleteOfAccount returns how many sessions it removed.
 	DeleteOfAccount(ctx context.Context, tenantID, accountID string) (int, error)

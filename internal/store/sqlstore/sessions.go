@@ -63,6 +63,10 @@ func (r sessions) Update(ctx context.Context, tenantID, id string, change func(s
 	}.apply(ctx, r.db, change)
 }
 
+func (r sessions) Reparent(ctx context.Context, tenantID, fromID, toID string) error {
+	return orphaned(r.db.exec(ctx, "UPDATE sessions SET parent_id = ? WHERE parent_id = ? AND tenant_id = ?", toID, fromID, tenantID), "session")
+}
+
 func (r sessions) Delete(ctx context.Context, tenantID, id string) error {
 	return r.db.execOne(ctx, "session", "DELETE FROM sessions WHERE tenant_id = ? AND id = ?", tenantID, id)
 }

@@ -12,14 +12,14 @@ import (
 
 // DoorName is a door as people know it.
 func DoorName(door session.Door) string {
-	return cmp.Or(map[session.Door]string{session.DoorAPI: "Sign-in API", session.DoorConsole: "Console"}[door], string(door))
+	return cmp.Or(map[session.Door]string{session.DoorAPI: "Sign-in API", session.DoorConsole: "Console", session.DoorPortal: "Portal", session.DoorSite: "Protected site"}[door], string(door))
 }
 
 // SessionCells shows a session's application, origin and last use.
 func (p Pages) SessionCells(r *ui.Request, s session.Session) []ui.Cell {
 	application := ui.Cell{Text: DoorName(s.Door)}
 	if s.ClientID != "" {
-		application = ui.Cell{Text: s.ClientID, Sub: application.Text}
+		application = ui.Cell{Text: cmp.Or(s.ApplicationName, s.ClientID), Sub: application.Text}
 	}
 	if s.ID == r.Actor.SessionID {
 		application.Badges = []ui.Badge{{Text: "This session", Tone: "info"}}

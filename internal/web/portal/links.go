@@ -56,14 +56,11 @@ func (p *portal) linkRoutes(routes *ui.Routes) {
 			return r.Card(http.StatusOK, ui.Form{Title: page.title, Intro: page.text, Links: signInLinks(r)})
 		})
 	}
-	routes.Add("GET "+selfservice.Logon.Page, authz.None, func(r *ui.Request) error {
-		return r.Card(http.StatusOK, ui.Form{Title: "Your sign-in code", Intro: "Type the six digits from the mail where you asked for them."})
-	})
 }
 
 func signInLinks(r *ui.Request) []ui.Action {
 	if r.TenantID != authz.SystemTenant {
-		return nil
+		return []ui.Action{{Label: "Sign in", URL: r.URL(signInPath), Primary: true}}
 	}
 	return []ui.Action{{Label: "Sign in", URL: "/gui/login", Primary: true}}
 }

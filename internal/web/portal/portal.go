@@ -1,35 +1,69 @@
-// Package portal is the door of a tenant's own people.
+// Package portal is the door of a tenant's own people, and of the sites behind it.
 package portal
 
 import (
-	"cmp"
-	"strings"
-
 	"github.com/gatehouse-id/gatehouse/internal/core"
-	"github.com/gatehouse-id/gatehouse/internal/core/authz"
+	"github.com/gatehouse-id/gatehouse/internal/core/session"
+	"github.com/gatehouse-id/gatehouse/internal/web/entry"
+	"github.com/gatehouse-id/gatehouse/internal/web/own"
 	"github.com/gatehouse-id/gatehouse/internal/web/ui"
 )
 
-type portal struct{ core.Services }
+const (
+	signInPath  = "/public/signin"
+	hubPath     = "/saas/business-hub"
+	appsPath    = "/mapp"
+	accountPath = "/end-user"
+	logoutPath  = "/saas/logout"
+)
+
+type portal struct {
+	core.Services
+
+	own   own.Pages
+	steps entry.Steps
+}
+
+func newPortal(services core.Services) *portal {
+	p := &portal{Services: services, own: own.Pages{Services: services, Base: accountPath}}
+	p.steps = entry.Steps{
+		Services: services, Door: session.DoorPortal, Base: "/public", Pending: pendingCookie, Enter: p.enter, Carry: carry,
+		Start:  func(r *ui.Request) string { return step(r, signInPath) },
+		Tenant: func(r *ui.Request) string { return r.TenantID },
+	}
+	return p
+}
+
+// routes is the portal's table, each handler behind the check of its group.
+func (p *portal) routes() (all ui.Routes) {
+	group := func(check func(ui.Route) ui.Handler, parts ...func(*ui.Routes)) {
+		var routes ui.Routes
+		for _, add := range parts {
+			add(&routes)
+		}
+		for _, route := range routes {
+			all.Add(route.Pattern, route.Power, check(route))
+		}
+	}
+	group(p.inTenant, p.signInRoutes, p.codeRoutes, p.recoveryRoutes, p.linkRoutes, p.departureRoutes, p.steps.Routes)
+	group(p.protect, p.hubRoutes, p.appRoutes, p.accountRoutes, p.own.Routes, p.logoutRoutes)
+	// These learn their tenant from a ticket, an application or the host.
+	group(func(route ui.Route) ui.Handler { return route.Handler }, p.frontRoutes, p.arrivalRoutes, p.siteRoutes)
+	return all
+}
 
 // Mount adds the portal.
 func Mount(site *ui.Site, services core.Services) {
-	p := &portal{Services: services}
-	var routes ui.Routes
-	p.linkRoutes(&routes)
-	for _, route := range routes {
-		site.Handle(route.Pattern, ui.Frame{Brand: "Gatehouse", Home: "/"}, p.inTenant(route.Handler))
+	p := newPortal(services)
+	for _, route := range p.routes() {
+		site.Handle(route.Pattern, ui.Frame{Layout: "app", Brand: "Gatehouse", Home: signInPath, SignOut: logoutPath}, route.Handler)
 	}
 }
 
-// inTenant shows a page under the name of the tenant that its address names.
-func (p *portal) inTenant(next ui.Handler) ui.Handler {
-	return func(r *ui.Request) error {
-		t, err := p.Tenants.Public(r.Ctx, cmp.Or(strings.TrimSpace(r.Value("tenant")), authz.DefaultTenant))
-		if err != nil {
-			return err
-		}
-		r.TenantID, r.Pinned, r.Frame.Brand = t.ID, true, t.Brand()
-		return next(r)
+// Routes lists the portal's patterns.
+func Routes() (patterns []string) {
+	for _, route := range newPortal(core.Services{}).routes() {
+		patterns = append(patterns, route.Pattern)
 	}
+	return patterns
 }

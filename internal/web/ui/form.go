@@ -26,6 +26,8 @@ type Form struct {
 	Wide    bool
 	Error   string
 	Links   []Action
+	// Footer is the quiet links under a card.
+	Footer []Action
 	// Extra names a template that shows Data under the fields.
 	Extra string
 	Data  any

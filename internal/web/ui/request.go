@@ -137,6 +137,9 @@ func (r *Request) Page(status int, page Page) error {
 // Card answers with a page that is one form.
 func (r *Request) Card(status int, form Form) error {
 	page := Page{Title: form.Title, Template: "card", Data: form, Frame: r.Frame}
+	if r.Frame.Bare {
+		return r.Fragment(status, "bare", page)
+	}
 	return r.Fragment(status, "plain", page)
 }
 

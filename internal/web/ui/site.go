@@ -75,6 +75,13 @@ func (s *Site) begin(c *echo.Context, frame Frame) *Request {
 	return &Request{Context: c, Ctx: c.Request().Context(), Actor: authz.Anonymous(middleware.Client(c)), Frame: frame, Site: s}
 }
 
+// OnAnotherHost readies a reply that a proxy hands on as a site's own: it must not bind that host to
+// HTTPS, and its pages cannot load the static files. An error page leads to home.
+func (r *Request) OnAnotherHost(home string) {
+	r.Frame.Home, r.Frame.Bare = home, true
+	r.Response().Header().Del(echo.HeaderStrictTransportSecurity)
+}
+
 func (s *Site) read(r *Request) error {
 	request := r.Request()
 	if s.origins.Check(request) != nil {
@@ -108,6 +115,7 @@ func (s *Site) WriteError(c *echo.Context, err error) bool {
 	header := c.Response().Header()
 	header.Del(echo.HeaderContentDisposition)
 	header.Del(echo.HeaderContentType)
+
 	// Writing fails only when the client has left.
 	if r.IsHTMX() {
 		_ = r.alert(status, Alert{Text: Sentence(known.Message), Tone: "danger"})
@@ -146,8 +154,17 @@ func (c Cookie) Read(r *Request) string {
 
 // Set stores the cookie for that long.
 func (c Cookie) Set(r *Request, value string, lifetime time.Duration) {
+	c.set(r, value, lifetime, r.secure())
+}
+
+// SetFor is Set in a reply that a proxy hands on from the host of page.
+func (c Cookie) SetFor(r *Request, page, value string, lifetime time.Duration) {
+	c.set(r, value, lifetime, strings.HasPrefix(strings.ToLower(page), "https:"))
+}
+
+func (c Cookie) set(r *Request, value string, lifetime time.Duration, secure bool) {
 	r.SetCookie(&http.Cookie{ //nolint:gosec // Secure wherever the browser would accept that
-		Name: c.Name, Value: value, Path: c.Path, MaxAge: int(lifetime / time.Second), HttpOnly: true, SameSite: c.SameSite, Secure: r.secure(),
+		Name: c.Name, Value: value, Path: c.Path, MaxAge: int(lifetime / time.Second), HttpOnly: true, SameSite: c.SameSite, Secure: secure,
 	})
 }
 

@@ -26,6 +26,8 @@ type Frame struct {
 	Account  string
 	SignOut  string
 	CSRF     string
+	// Bare marks a page that a proxy shows on another host, where the static files are not.
+	Bare bool
 }
 
 // NavGroup is links under a heading.

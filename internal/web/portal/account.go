@@ -1,0 +1,88 @@
+package portal
+
+import (
+	"cmp"
+	"slices"
+	"strings"
+
+	"github.com/gatehouse-id/gatehouse/internal/core/account"
+	"github.com/gatehouse-id/gatehouse/internal/core/authz"
+	"github.com/gatehouse-id/gatehouse/internal/core/social"
+	"github.com/gatehouse-id/gatehouse/internal/kit/fault"
+	"github.com/gatehouse-id/gatehouse/internal/web/own"
+	"github.com/gatehouse-id/gatehouse/internal/web/ui"
+)
+
+const providersPath = accountPath + "/providers"
+
+func (p *portal) accountRoutes(routes *ui.Routes) {
+	confirmed := func(path string, form ui.Form, submit func(r *ui.Request, currentPassword string) (ui.Outcome, error)) {
+		routes.Dialog(path, authz.None, func(r *ui.Request) (ui.Form, error) {
+			shown := form
+			shown.Fields = own.Confirmation(r, r.Actor.AccountID)
+			return shown, nil
+		}, func(r *ui.Request) (ui.Outcome, error) { return submit(r, r.Value("currentPassword")) })
+	}
+	routes.Add("GET "+accountPath, authz.None, p.accountPage)
+	routes.Add("GET "+accountPath+"/data", authz.None, p.downloadData)
+	confirmed(providersPath+"/{provider}/link", ui.Form{Title: "Link this provider?", Intro: "You sign in there, and come back here.", Submit: "Continue"},
+		func(r *ui.Request, password string) (ui.Outcome, error) {
+			address, err := p.Social.BeginLink(r.Ctx, r.Actor, password, social.Trip{Provider: r.Param("provider"), Browser: markBrowser(r), Return: accountPath})
+			return ui.Outcome{Redirect: address}, err
+		})
+	confirmed(providersPath+"/{provider}/unlink", ui.Form{Title: "Unlink this provider?", Intro: "You will no longer sign in with it.", Submit: "Unlink", Danger: true},
+		func(r *ui.Request, password string) (ui.Outcome, error) {
+			return ui.Outcome{Message: "Provider unlinked.", Event: "socialAccountUnlinked"},
+				p.Accounts.Unlink(r.Ctx, r.Actor, r.TenantID, r.Actor.AccountID, r.Param("provider"), password)
+		})
+	confirmed(accountPath+"/delete", ui.Form{
+		Title: "Delete your account?", Submit: "Delete my account", Danger: true,
+		Intro: "You are signed out everywhere, and your API keys stop working. Only an admin can restore the account, or erase it for good.",
+	}, func(r *ui.Request, password string) (ui.Outcome, error) {
+		err := p.Accounts.DeleteOwn(r.Ctx, r.Actor, password)
+		if err == nil {
+			sessionCookie.Clear(r)
+		}
+		return ui.Outcome{Redirect: ui.Address(signInPath, "tenant", r.TenantID)}, err
+	})
+}
+
+func (p *portal) accountPage(r *ui.Request) error {
+	me, meErr := p.own.Me(r)
+	linkable, err := p.Social.Linkable(r.Ctx, r.TenantID)
+	if err := fault.First(meErr, err); err != nil {
+		return err
+	}
+	sections := []ui.Section{{
+		Title: "Your data", Intro: "Take a copy of what is kept about you, or leave.",
+		Actions: []ui.Action{{Label: "Download my data", Icon: "download", URL: accountPath + "/data"}, ui.Opens("Delete my account", accountPath+"/delete").Risky()},
+	}}
+	if rows := providerRows(me, linkable); len(rows) > 0 {
+		providers := ui.Section{Title: "Linked providers", Intro: "Other accounts with which you sign in.", Table: &ui.Table{Columns: []string{"Provider", "State"}, Rows: rows}}
+		sections = slices.Insert(sections, 0, providers)
+	}
+	return p.own.Show(r, "My account", sections...)
+}
+
+// providerRows lists the linked providers, also those no longer offered, and then the others.
+func providerRows(me account.Account, linkable []social.Config) (rows []ui.Row) {
+	names := map[string]string{}
+	for _, config := range linkable {
+		names[config.Provider] = config.Name
+	}
+	add := func(provider string, state ui.Cell, label string) {
+		action := ui.Opens(label, ui.Path(providersPath, provider, strings.ToLower(label)))
+		action.About, action.Danger = cmp.Or(names[provider], provider), label == "Unlink"
+		rows = append(rows, ui.Row{Cells: []ui.Cell{{Text: action.About}, state}, Actions: []ui.Action{action}})
+		delete(names, provider)
+	}
+	for _, link := range me.Links {
+		add(link.Provider, ui.Status("Linked", "success"), "Unlink")
+	}
+	for _, config := range linkable {
+		if names[config.Provider] != "" {
+			add(config.Provider, ui.Status("Not linked", "secondary"), "Link")
+		}
+	}
+	return rows
+}

@@ -1,0 +1,125 @@
+package portal
+
+import (
+	"cmp"
+	"context"
+	"net/http"
+	"slices"
+
+	"github.com/gatehouse-id/gatehouse/internal/core/application"
+	"github.com/gatehouse-id/gatehouse/internal/core/authz"
+	"github.com/gatehouse-id/gatehouse/internal/core/session"
+	"github.com/gatehouse-id/gatehouse/internal/kit/fault"
+	"github.com/gatehouse-id/gatehouse/internal/web/ui"
+)
+
+// The names under which protect puts the person in the request's context.
+const (
+	keyEmail   = "email"
+	keyAccount = "saas_uuid"
+	keyTenant  = "saas_id"
+)
+
+var navigation = []ui.NavLink{
+	{Label: "Home", Icon: "house", URL: hubPath},
+	{Label: "My applications", Icon: "grid", URL: appsPath},
+	{Label: "My account", Icon: "person-circle", URL: accountPath},
+}
+
+// protect is the one check on /saas, /mapp and /end-user: the cookie, the CSRF token, then the power.
+func (p *portal) protect(route ui.Route) ui.Handler {
+	return func(r *ui.Request) (err error) {
+		cookie, client := sessionCookie.Read(r), r.Actor.Client
+		r.Ctx, r.Actor, err = authz.Establish(r.Ctx, func(ctx context.Context) (authz.Actor, error) {
+			live, err := p.Sessions.ResumeByCookie(ctx, cookie, client)
+			return live.Actor, err
+		})
+		if err == nil {
+			r.Set(keyEmail, r.Actor.Email)
+			r.Set(keyAccount, r.Actor.AccountID)
+			r.Set(keyTenant, r.Actor.TenantID)
+			r.TenantID, r.Frame.Home, r.Decorate = r.Actor.TenantID, hubPath, p.decorate
+			err = fault.First(r.GuardSession(cookie), r.Actor.Require(r.TenantID, route.Power))
+		}
+		if err == nil {
+			err = route.Handler(r)
+		}
+		if fault.Is(err, fault.Unauthenticated) {
+			return p.turnAway(r, cookie, err)
+		}
+		return err
+	}
+}
+
+// turnAway sends a person to sign in or, where that cannot help, says why.
+func (p *portal) turnAway(r *ui.Request, cookie string, refusal error) error {
+	tenantID := p.Sessions.CookieTenant(cookie)
+	// A page that a script fetched learns the reason when it is loaded whole.
+	if r.IsHTMX() && !fault.HasCode(refusal, session.CodeEnded) {
+		return r.Go(ui.LocalPath(r.Here(), hubPath))
+	}
+	if cookie != "" {
+		sessionCookie.Clear(r)
+	}
+	if fault.HasCode(refusal, session.CodeEnded) {
+		back := r.Here()
+		if r.Request().URL.Path == logoutPath {
+			back = ""
+		}
+		return r.Go(ui.Address(signInPath, "tenant", cmp.Or(r.Value("tenant"), tenantID), "redirect", back))
+	}
+	if err := p.brand(r, tenantID); fault.Is(err, fault.NotFound) {
+		r.Frame.Home = signInPath
+	} else if err != nil {
+		return err
+	}
+	page := ui.Form{Title: "No access", Intro: ui.Sentence(refusal.Error()), Links: []ui.Action{{Label: "Sign in", URL: r.Frame.Home}}}
+	if fault.HasCode(refusal, "account-gone") {
+		page.Title = "Account not found"
+	}
+	return r.Card(http.StatusUnauthorized, page)
+}
+
+func (p *portal) decorate(r *ui.Request) error {
+	links := slices.Clone(navigation)
+	for i := range links {
+		links[i].Current = links[i].URL == r.Request().URL.Path
+	}
+	t, err := p.Tenants.Public(r.Ctx, r.TenantID)
+	r.Frame.Brand, r.Frame.Nav, r.Frame.Account = t.Brand(), []ui.NavGroup{{Links: links}}, accountPath
+	r.Frame.Who, _ = r.Get(keyEmail).(string)
+	return err
+}
+
+func (p *portal) logoutRoutes(routes *ui.Routes) {
+	routes.Add("POST "+logoutPath, authz.None, p.logout)
+	routes.Add("GET "+logoutPath, authz.None, func(r *ui.Request) error {
+		if r.Request().Method == http.MethodGet && !fromElsewhere(r) {
+			return p.logout(r)
+		}
+		if err := p.decorate(r); err != nil {
+			return err
+		}
+		return r.Card(http.StatusOK, ui.Form{
+			Title: "Sign out?", Intro: "You are signed in as " + r.Actor.Email + ".", Action: logoutPath, Submit: "Sign out",
+			Fields: []ui.Field{ui.Hidden("_csrf", r.Frame.CSRF)}, Links: []ui.Action{{Label: "Stay signed in", URL: hubPath}},
+		})
+	})
+}
+
+// fromElsewhere reports whether another site led the browser here.
+func fromElsewhere(r *ui.Request) bool {
+	if site := r.Request().Header.Get("Sec-Fetch-Site"); site != "" {
+		return site != "same-origin" && site != "none"
+	}
+	referrer := r.Request().Referer()
+	return referrer != "" && application.Origin(referrer) != r.Site.PublicURL
+}
+
+func (p *portal) logout(r *ui.Request) error {
+	if err := p.Sessions.End(r.Ctx, r.Actor, r.TenantID, r.Actor.SessionID); err != nil {
+		return err
+	}
+	sessionCookie.Clear(r)
+	return r.Go(ui.Address(signInPath, "tenant", r.TenantID))
+}

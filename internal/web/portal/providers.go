@@ -1,0 +1,71 @@
+package portal
+
+import (
+	"github.com/gatehouse-id/gatehouse/internal/core/authz"
+	"github.com/gatehouse-id/gatehouse/internal/core/social"
+	"github.com/gatehouse-id/gatehouse/internal/kit/fault"
+	"github.com/gatehouse-id/gatehouse/internal/web/ui"
+)
+
+const (
+	oauthPath     = "/public/oauth"
+	dashboardPath = "/login/dashboard"
+)
+
+func providerIcon(provider string) string {
+	if provider == social.Google || provider == social.GitHub {
+		return provider
+	}
+	return "box-arrow-in-right"
+}
+
+func (p *portal) departureRoutes(routes *ui.Routes) {
+	// A provider that is down shows on the sign-in page, beside the ways that still work.
+	routes.Add("GET "+oauthPath+"/{provider}", authz.None, ui.Card{Form: p.signInForm, Submit: func(r *ui.Request) error {
+		app, err := p.application(r)
+		if err != nil {
+			return err
+		}
+		trip := social.Trip{Provider: r.Param("provider"), Browser: markBrowser(r), Return: ui.LocalPath(r.Value("redirect"), "")}
+		address, err := p.Social.Begin(r.Ctx, r.Actor.Client, r.TenantID, app.ID, trip)
+		return goUnless(r, address, err)
+	}}.Handle)
+}
+
+func (p *portal) arrivalRoutes(routes *ui.Routes) {
+	routes.Add("GET "+oauthPath+"/{provider}/callback", authz.None, p.providerCallback)
+	routes.Add("GET "+dashboardPath, authz.None, func(r *ui.Request) error {
+		if r.Value("token") == "" {
+			return r.Go(hubPath)
+		}
+		if err := p.brand(r, r.Value("tenant")); err != nil && !fault.Is(err, fault.NotFound) {
+			return err
+		}
+		live, err := p.SignIn.WithVoucher(r.Ctx, attempt(r), r.Value("token"), browserCookie.Read(r))
+		return p.steps.Finish(r, live, err)
+	})
+}
+
+func (p *portal) providerCallback(r *ui.Request) error {
+	live, signedIn, err := p.current(r)
+	if err != nil {
+		return err
+	}
+	actor := r.Actor
+	if signedIn {
+		actor = live.Actor
+	}
+	arrival, err := p.Social.Finish(r.Ctx, actor, social.Answer{
+		Provider: r.Param("provider"), Browser: browserCookie.Read(r), State: r.Value("state"), Code: r.Value("code"), Issuer: r.Value("iss"),
+	})
+	switch {
+	case err != nil && arrival.TenantID != "":
+		r.Request().Form.Set("redirect", arrival.Return)
+		return fault.First(p.brand(r, arrival.TenantID), err)
+	case err != nil:
+		return err
+	case arrival.Token == "":
+		return r.Go(accountPath)
+	}
+	return r.Go(ui.Address(dashboardPath, "token", arrival.Token, "tenant", arrival.TenantID, "redirect", arrival.Return))
+}
