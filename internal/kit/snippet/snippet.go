@@ -12,7 +12,7 @@ import (
 // Values is what differs from one site to the next.
 type Values struct {
 	PublicURL, ClientID string
-	// Gatehouse is the host and port at which a proxy reaches Gatehouse; by default 127.0.0.1:8080.
+	// Gatehouse is the host and port at which a proxy reaches Gatehouse; by default 127.0.0.1:8081.
 	Gatehouse string
 	// Site is the host and port on which the site listens; by default 127.0.0.1:3000.
 	Site string
@@ -24,7 +24,7 @@ type Snippet struct{ Title, Text string }
 // For returns the inside of an nginx server block, the inside of a Caddy site block, and a Go program.
 func For(v Values) []Snippet {
 	fill := strings.NewReplacer(
-		"<gatehouse>", cmp.Or(v.Gatehouse, "127.0.0.1:8080"), "<site>", cmp.Or(v.Site, "127.0.0.1:3000"),
+		"<gatehouse>", cmp.Or(v.Gatehouse, "127.0.0.1:8081"), "<site>", cmp.Or(v.Site, "127.0.0.1:3000"),
 		"<app>", url.QueryEscape(v.ClientID), "<quoted app>", strconv.Quote(v.ClientID), "<quoted url>", strconv.Quote(v.PublicURL),
 	)
 	return []Snippet{{"nginx", fill.Replace(nginx)}, {"Caddy", fill.Replace(caddy)}, {"Go", fill.Replace(program)}}
