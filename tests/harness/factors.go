@@ -12,6 +12,9 @@ import (
 	"github.com/stretchr/testify/require"
 )
 
+// PendingCookie holds a sign-in to the console that awaits its second factor.
+const PendingCookie = "admin_pending"
+
 const totpStep = 30 * time.Second
 
 var (
