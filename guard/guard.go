@@ -150,7 +150,7 @@ type answer struct {
 
 // ask shows Gatehouse the request's credentials, and none of the service's own cookies.
 func (g *Guard) ask(r *http.Request, path string) (answer, error) {
-	question, err := http.NewRequestWithContext(r.Context(), http.MethodGet, g.base+path, nil)
+	question, err := http.NewRequestWithContext(r.Context(), http.MethodGet, g.base+path, nil) //nolint:gosec // The host is that of the Config, and what the request adds is escaped.
 	if err != nil {
 		return answer{}, err
 	}
@@ -167,7 +167,7 @@ func (g *Guard) ask(r *http.Request, path string) (answer, error) {
 	if peer, _, err := net.SplitHostPort(r.RemoteAddr); err == nil {
 		question.Header.Set("X-Forwarded-For", strings.Join(slices.Concat(r.Header.Values("X-Forwarded-For"), []string{peer}), ", "))
 	}
-	response, err := g.client.Do(question)
+	response, err := g.client.Do(question) //nolint:gosec // As above, and no redirect is followed.
 	if err != nil {
 		return answer{}, cmp.Or(errors.Unwrap(err), err) // the wrapper quotes the address, and with it the code
 	}

@@ -136,7 +136,8 @@ func TestFailsClosed(t *testing.T) {
 func TestEchoGetsTheIdentityAndNeedsNoCallbackRoute(t *testing.T) {
 	gate := newGuard(t, guard.Config{}, func(w http.ResponseWriter, r *http.Request) {
 		if admitAda(w, r); r.URL.Path == guard.CallbackPath {
-			http.Redirect(w, r, "/after-"+r.FormValue("code"), http.StatusSeeOther)
+			assert.Equal(t, "c1", r.FormValue("code"))
+			http.Redirect(w, r, "/after", http.StatusSeeOther)
 		}
 	})
 	e := echo.New()
@@ -149,5 +150,5 @@ func TestEchoGetsTheIdentityAndNeedsNoCallbackRoute(t *testing.T) {
 	e.ServeHTTP(home, request(t, http.MethodGet, "/"))
 	e.ServeHTTP(callback, request(t, http.MethodGet, guard.CallbackPath+"?code=c1"))
 	assert.Equal(t, "ada@example.com true", home.Body.String())
-	assert.Equal(t, "/after-c1", callback.Header().Get("Location"))
+	assert.Equal(t, "/after", callback.Header().Get("Location"))
 }

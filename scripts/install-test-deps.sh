@@ -4,9 +4,11 @@
 set -euo pipefail
 
 packages=(
+  caddy            # the tests run their own, as with nginx, and need neither's service
   chromium         # the console's tests drive it
   fonts-liberation # without a font, Chromium lays out no text
   make
+  nginx
   postgresql # the tests start their own server from its binaries
   shellcheck
 )
