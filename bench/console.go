@@ -26,7 +26,7 @@ var consolePages = []string{
 
 // timePages returns the median time of each console page, asked for by one client.
 func timePages(ctx context.Context, s *server, f fixture) ([]time.Duration, error) {
-	cookie, err := consoleCookie(ctx, s.url)
+	cookie, err := formCookie(ctx, s.url+"/gui/login", url.Values{"username": {adminEmail}, "password": {password}}, "admin_session")
 	if err != nil {
 		return nil, err
 	}
@@ -53,9 +53,9 @@ func timePages(ctx context.Context, s *server, f fixture) ([]time.Duration, erro
 	return medians, nil
 }
 
-func consoleCookie(ctx context.Context, baseURL string) (string, error) {
-	form := url.Values{"username": {adminEmail}, "password": {password}}
-	req, err := http.NewRequestWithContext(ctx, http.MethodPost, baseURL+"/gui/login", strings.NewReader(form.Encode()))
+// formCookie submits a sign-in form, and returns the cookie of this name.
+func formCookie(ctx context.Context, address string, form url.Values, name string) (string, error) {
+	req, err := http.NewRequestWithContext(ctx, http.MethodPost, address, strings.NewReader(form.Encode()))
 	if err != nil {
 		return "", err
 	}
@@ -67,11 +67,11 @@ func consoleCookie(ctx context.Context, baseURL string) (string, error) {
 	}
 	defer response.Body.Close()
 	for _, cookie := range response.Cookies() {
-		if cookie.Name == "admin_session" {
+		if cookie.Name == name {
 			return cookie.Name + "=" + cookie.Value, nil
 		}
 	}
-	return "", fmt.Errorf("signing in to the console gave status %d and no session", response.StatusCode)
+	return "", fmt.Errorf("signing in at %s gave status %d and no session", address, response.StatusCode)
 }
 
 func pagesTable(o options, results []result) string {

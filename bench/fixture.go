@@ -24,6 +24,8 @@ type fixture struct {
 	adminToken  string
 	memberToken string
 	memberKey   string
+	clientID    string // of a site behind forward-auth
+	siteCookie  string // the member's, on that site
 }
 
 // prepare lets the server set up its database, seeds that, and leaves the server running on it.
@@ -72,5 +74,11 @@ func enrol(ctx context.Context, s *server) (f fixture, err error) {
 	call(http.MethodPost, accountsPath, fmt.Sprintf(`{"email":%q,"password":%q,"roles":[%q]}`, memberEmail, password, roleName), http.StatusCreated, &member)
 	call(http.MethodPost, accountsPath+"/"+member.ID+"/apikeys", `{"name":"bench"}`, http.StatusCreated, &f.memberKey)
 	f.memberToken = signIn(tenantID, memberEmail)
+
+	var site struct{ ClientID string }
+	call(http.MethodPost, tenantPath+"/applications", `{"name":"Reports","homeUrl":"https://reports.example.com"}`, http.StatusCreated, &site)
+	if f.clientID = site.ClientID; err == nil {
+		f.siteCookie, err = siteCookie(ctx, s.url, f.clientID)
+	}
 	return f, err
 }

@@ -7,6 +7,10 @@ local credential, body = os.getenv("BENCH_CREDENTIAL"), os.getenv("BENCH_BODY")
 if credential ~= "" then
   wrk.headers["Authorization"] = "Bearer " .. credential
 end
+local cookie = os.getenv("BENCH_COOKIE")
+if cookie ~= "" then
+  wrk.headers["Cookie"] = cookie
+end
 if body ~= "" then
   wrk.headers["Content-Type"] = "application/json"
   wrk.body = body

@@ -30,6 +30,12 @@ var scenarios = []scenario{
 			status: http.StatusOK, check: field("subject", memberEmail),
 		}
 	}},
+	{"Forward-auth by cookie", targets{sqlite: 0.30, postgres: 0.10}, func(f fixture) request {
+		return request{
+			method: http.MethodGet, paths: []string{"/auth/verify?app=" + f.clientID}, cookie: f.siteCookie,
+			status: http.StatusOK, check: passes(memberEmail),
+		}
+	}},
 	{"A request by API key", targets{sqlite: 0.30, postgres: 0.10}, func(f fixture) request {
 		return request{
 			method: http.MethodGet, paths: []string{tenantPath + "/me"}, credential: f.memberKey,
