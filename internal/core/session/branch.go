@@ -62,7 +62,7 @@ func (s *Service) Own(ctx context.Context, actor authz.Actor) ([]Session, error)
 func (s *Service) Leave(ctx context.Context, actor authz.Actor, applicationID string) error {
 	sessions, err := s.Own(ctx, actor)
 	for _, session := range sessions {
-		if session.ApplicationID != applicationID {
+		if session.ApplicationID == "" || session.ApplicationID != applicationID {
 			continue
 		}
 		if err := s.End(ctx, actor, actor.TenantID, session.ID); err != nil && !fault.Is(err, fault.NotFound) {

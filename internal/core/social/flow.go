@@ -20,6 +20,8 @@ import (
 const (
 	away    ticket.Purpose = "provider-state"
 	awayFor                = 10 * time.Minute
+	// maxReturn bounds what a stranger can have stored.
+	maxReturn = 8 << 10
 )
 
 // Trip is a browser's visit to a provider.
@@ -33,7 +35,7 @@ type Trip struct {
 
 // Begin returns the provider's address at which a sign-in goes on.
 func (s *Service) Begin(ctx context.Context, client authz.Client, tenantID, applicationID string, trip Trip) (string, error) {
-	if err := s.deps.Throttle.Take(client.IP); err != nil {
+	if err := fault.First(s.deps.Throttle.Take(client.IP), text.Optional("redirect", &trip.Return, maxReturn)); err != nil {
 		return "", err
 	}
 	offered, err := s.Offered(ctx, tenantID, applicationID)

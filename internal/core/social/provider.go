@@ -101,6 +101,10 @@ func unreachable(config Config, cause error) error {
 
 // explain tells a provider that did not answer from one that did not vouch.
 func explain(config Config, err error) error {
+	// go-oidc keeps only the text of a failure to fetch the keys.
+	if strings.HasPrefix(err.Error(), "failed to verify signature: fetching keys") {
+		return unreachable(config, err)
+	}
 	refusal, answered := errors.AsType[*oauth2.RetrieveError](err)
 	if _, failed := errors.AsType[*url.Error](err); failed || (answered && refusal.Response.StatusCode >= http.StatusInternalServerError) {
 		return unreachable(config, err)

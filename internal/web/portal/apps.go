@@ -39,6 +39,10 @@ func (p *portal) appRoutes(routes *ui.Routes) {
 		key, err := p.APIKeys.Get(r.Ctx, r.Actor, r.TenantID, r.Actor.AccountID, r.Param("id"))
 		return ui.Form{Title: "Revoke " + key.Name + "?", Intro: "Programs that use it are refused at once. This cannot be undone.", Submit: "Revoke", Danger: true}, err
 	}, func(r *ui.Request) (ui.Outcome, error) {
+		// Delete passes over a key that is not there, which must not read as "revoked".
+		if _, err := p.APIKeys.Get(r.Ctx, r.Actor, r.TenantID, r.Actor.AccountID, r.Param("id")); err != nil {
+			return ui.Outcome{}, err
+		}
 		return ui.Outcome{Message: "API key revoked."}, p.APIKeys.Delete(r.Ctx, r.Actor, r.TenantID, r.Actor.AccountID, r.Param("id"))
 	})
 }

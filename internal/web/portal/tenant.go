@@ -20,10 +20,8 @@ func (p *portal) inTenant(route ui.Route) ui.Handler {
 			return err
 		}
 		named := cmp.Or(app.TenantID, strings.TrimSpace(r.Value("tenant")))
-		if named == "" {
-			if address, err := p.domainAddress(r); err != nil || address != "" {
-				return goUnless(r, address, err)
-			}
+		if address, err := p.domainAddress(r, r.Request().URL.EscapedPath(), named); err != nil || address != "" {
+			return goUnless(r, address, err)
 		}
 		tenantID, err := p.Tenants.Resolve(r.Ctx, cmp.Or(named, authz.DefaultTenant))
 		if err != nil {
@@ -54,22 +52,26 @@ func (p *portal) application(r *ui.Request) (application.Application, error) {
 	return p.Applications.ByClientID(r.Ctx, r.Value("app"))
 }
 
-// domainAddress is the sign-in page of the tenant at whose own domain a page was asked for, if any.
-// Cookies and passkeys belong to PUBLIC_URL, so no page is served there.
-func (p *portal) domainAddress(r *ui.Request) (string, error) {
-	if r.Request().Method != http.MethodGet {
-		return "", nil
+// domainAddress is where a page belongs that was asked for at a tenant's own domain, if it was: at
+// PUBLIC_URL, where the cookies and passkeys are. named is the tenant that the address names, if any.
+func (p *portal) domainAddress(r *ui.Request, path, named string) (string, error) {
+	host := (&url.URL{Host: r.Request().Host}).Hostname()
+	public, err := url.Parse(r.Site.PublicURL)
+	if err != nil || r.Request().Method != http.MethodGet || (named != "" && strings.EqualFold(host, public.Hostname())) {
+		return "", err
 	}
-	tenantID, err := p.Tenants.AtDomain(r.Ctx, (&url.URL{Host: r.Request().Host}).Hostname())
+	tenantID, err := p.Tenants.AtDomain(r.Ctx, host)
 	if err != nil || tenantID == "" {
 		return "", err
 	}
-	return r.Site.PublicURL + ui.Address(signInPath, "tenant", tenantID, "redirect", r.Value("redirect")), nil
+	query := r.Request().URL.Query()
+	query.Set("tenant", cmp.Or(named, tenantID))
+	return r.Site.PublicURL + path + "?" + query.Encode(), nil
 }
 
 func (p *portal) frontRoutes(routes *ui.Routes) {
 	routes.Add("GET /", authz.None, func(r *ui.Request) error {
-		address, err := p.domainAddress(r)
+		address, err := p.domainAddress(r, signInPath, strings.TrimSpace(r.Value("tenant")))
 		if address == "" && sessionCookie.Read(r) != "" {
 			address = hubPath
 		}
