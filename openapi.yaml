@@ -106,6 +106,79 @@ components:
         - id
         - email
       type: object
+    Application:
+      properties:
+        clientId:
+          type: string
+        created:
+          format: date-time
+          type: string
+        hasSecret:
+          type: boolean
+        homeUrl:
+          type: string
+        id:
+          type: string
+        modified:
+          format: date-time
+          type: string
+        name:
+          type: string
+        postLogoutRedirectUris:
+          items:
+            type: string
+          type: array
+        public:
+          type: boolean
+        redirectUris:
+          items:
+            type: string
+          type: array
+        requiredRole:
+          type: string
+        tenantId:
+          type: string
+      required:
+        - id
+        - tenantId
+        - clientId
+        - name
+        - redirectUris
+        - postLogoutRedirectUris
+        - homeUrl
+        - requiredRole
+        - public
+        - hasSecret
+        - created
+        - modified
+      type: object
+    ApplicationChange:
+      properties:
+        homeUrl:
+          type: string
+        name:
+          type: string
+        postLogoutRedirectUris:
+          items:
+            type: string
+          type: array
+        public:
+          description: Turning this on drops the secret; after turning it off, ask for a new one
+          type: boolean
+        redirectUris:
+          items:
+            type: string
+          type: array
+        requiredRole:
+          type: string
+      type: object
+    ApplicationSecret:
+      properties:
+        clientSecret:
+          type: string
+      required:
+        - clientSecret
+      type: object
     Claims:
       properties:
         Id:
@@ -158,7 +231,7 @@ components:
     CodeSignIn:
       properties:
         clientId:
-          description: Names the program that signs in
+          description: Free text, or an application's client id, which binds the tokens to that application
           type: string
         code:
           type: string
@@ -179,6 +252,55 @@ components:
         currentPassword:
           description: For a change to one's own credentials, more than 15 minutes after signing in
           type: string
+      type: object
+    CreatedApplication:
+      properties:
+        clientId:
+          type: string
+        clientSecret:
+          description: Absent for a public application
+          type: string
+        created:
+          format: date-time
+          type: string
+        hasSecret:
+          type: boolean
+        homeUrl:
+          type: string
+        id:
+          type: string
+        modified:
+          format: date-time
+          type: string
+        name:
+          type: string
+        postLogoutRedirectUris:
+          items:
+            type: string
+          type: array
+        public:
+          type: boolean
+        redirectUris:
+          items:
+            type: string
+          type: array
+        requiredRole:
+          type: string
+        tenantId:
+          type: string
+      required:
+        - id
+        - tenantId
+        - clientId
+        - name
+        - redirectUris
+        - postLogoutRedirectUris
+        - homeUrl
+        - requiredRole
+        - public
+        - hasSecret
+        - created
+        - modified
       type: object
     EmailChange:
       properties:
@@ -610,6 +732,30 @@ components:
       required:
         - email
       type: object
+    NewApplication:
+      properties:
+        homeUrl:
+          type: string
+        name:
+          type: string
+        postLogoutRedirectUris:
+          items:
+            type: string
+          type: array
+        public:
+          description: For a program that cannot keep a secret, and so gets none
+          type: boolean
+        redirectUris:
+          description: Whole addresses, with no wildcard
+          items:
+            type: string
+          type: array
+        requiredRole:
+          description: Keeps out the accounts that lack this role
+          type: string
+      required:
+        - name
+      type: object
     NewKey:
       properties:
         currentPassword:
@@ -696,6 +842,36 @@ components:
       required:
         - name
       type: object
+    NewOAuthConfig:
+      properties:
+        applicationId:
+          description: The id of the only application that offers it; empty for the whole tenant
+          type: string
+        clientId:
+          type: string
+        clientSecret:
+          type: string
+          writeOnly: true
+        enabled:
+          description: On by default
+          type: boolean
+        issuer:
+          description: Required, except for google and github
+          type: string
+        linkByEmail:
+          description: Lets an identity join the account with its address, if both sides verified that. By default on only for Google and GitHub themselves
+          type: boolean
+        name:
+          description: On its button
+          type: string
+        provider:
+          description: google, github, or a short name of your own for an OpenID Connect issuer
+          type: string
+      required:
+        - provider
+        - clientId
+        - clientSecret
+      type: object
     NewPermission:
       properties:
         action:
@@ -731,6 +907,73 @@ components:
       required:
         - name
         - description
+      type: object
+    OauthConfig:
+      properties:
+        applicationId:
+          description: Empty for the whole tenant
+          type: string
+        callbackUrl:
+          description: The redirect address to register with the provider
+          type: string
+        clientId:
+          type: string
+        created:
+          format: date-time
+          type: string
+        enabled:
+          type: boolean
+        id:
+          type: string
+        issuer:
+          type: string
+        linkByEmail:
+          type: boolean
+        modified:
+          format: date-time
+          type: string
+        name:
+          type: string
+        provider:
+          type: string
+        tenantId:
+          type: string
+      required:
+        - id
+        - tenantId
+        - applicationId
+        - provider
+        - name
+        - issuer
+        - clientId
+        - enabled
+        - linkByEmail
+        - callbackUrl
+        - created
+        - modified
+      type: object
+    OauthConfigChange:
+      properties:
+        applicationId:
+          description: Cannot change
+          type: string
+        clientId:
+          type: string
+        clientSecret:
+          type: string
+          writeOnly: true
+        enabled:
+          type: boolean
+        issuer:
+          description: A new one needs clientSecret again
+          type: string
+        linkByEmail:
+          type: boolean
+        name:
+          type: string
+        provider:
+          description: Cannot change
+          type: string
       type: object
     OutboxEntry:
       properties:
@@ -878,7 +1121,7 @@ components:
     PasswordSignIn:
       properties:
         clientId:
-          description: Names the program that signs in
+          description: Free text, or an application's client id, which binds the tokens to that application
           type: string
         email:
           description: Or the username
@@ -974,6 +1217,26 @@ components:
         - name
         - socialId
       type: object
+    ProviderSignIn:
+      properties:
+        clientId:
+          description: Free text, or an application's client id, which binds the tokens to that application
+          type: string
+        id:
+          description: An ID token whose issuer and audience are those of the OAuth config
+          type: string
+        otp:
+          description: "The second factor, if the account has one: an authenticator's, mailed or recovery code"
+          type: string
+        provider:
+          type: string
+        tenantId:
+          description: Empty means the tenant named default
+          type: string
+      required:
+        - provider
+        - id
+      type: object
     Registration:
       properties:
         email:
@@ -1059,6 +1322,9 @@ components:
       properties:
         accountId:
           type: string
+        applicationId:
+          description: The only application for which it counts, or empty
+          type: string
         clientId:
           type: string
         created:
@@ -1087,6 +1353,7 @@ components:
         - accountId
         - door
         - clientId
+        - applicationId
         - ip
         - userAgent
         - created
@@ -1190,6 +1457,9 @@ components:
     Unlinking:
       properties:
         accountId:
+          type: string
+        currentPassword:
+          description: For a change to one's own credentials, more than 15 minutes after signing in
           type: string
         provider:
           type: string
@@ -1648,6 +1918,31 @@ paths:
                 $ref: "#/components/schemas/Problem"
           description: A problem
       summary: End the session of an access token
+      tags:
+        - Sign-in
+  /api/authenticate/social:
+    post:
+      operationId: authenticateByProvider
+      requestBody:
+        content:
+          application/json:
+            schema:
+              $ref: "#/components/schemas/ProviderSignIn"
+        required: true
+      responses:
+        "200":
+          content:
+            application/json:
+              schema:
+                $ref: "#/components/schemas/Pair"
+          description: OK
+        default:
+          content:
+            application/problem+json:
+              schema:
+                $ref: "#/components/schemas/Problem"
+          description: A problem
+      summary: Sign in with an outside provider's ID token
       tags:
         - Sign-in
   /api/authenticate/token/validate:
@@ -3535,6 +3830,254 @@ paths:
       summary: List a tenant's keys
       tags:
         - API keys
+  /api/v1/tenant/{tenantId}/applications:
+    get:
+      description: For a tenant admin.
+      operationId: listApplications
+      parameters:
+        - in: path
+          name: tenantId
+          required: true
+          schema:
+            type: string
+        - description: Counts from 0. Far into a list, the cursor is faster
+          in: query
+          name: page
+          schema:
+            minimum: 0
+            type: integer
+        - description: Items on a page; 10 unless given
+          in: query
+          name: size
+          schema:
+            maximum: 1000
+            minimum: 1
+            type: integer
+        - description: From the Link header of the page before
+          in: query
+          name: cursor
+          schema:
+            type: string
+        - description: A substring, in any letter case
+          in: query
+          name: q
+          schema:
+            type: string
+      responses:
+        "200":
+          content:
+            application/json:
+              schema:
+                items:
+                  $ref: "#/components/schemas/Application"
+                type: array
+          description: OK
+        default:
+          content:
+            application/problem+json:
+              schema:
+                $ref: "#/components/schemas/Problem"
+          description: A problem
+      security:
+        - bearer: []
+      summary: List applications
+      tags:
+        - Applications
+    post:
+      description: For a tenant admin.
+      operationId: createApplication
+      parameters:
+        - in: path
+          name: tenantId
+          required: true
+          schema:
+            type: string
+      requestBody:
+        content:
+          application/json:
+            schema:
+              $ref: "#/components/schemas/NewApplication"
+        required: true
+      responses:
+        "201":
+          content:
+            application/json:
+              schema:
+                $ref: "#/components/schemas/CreatedApplication"
+          description: Created
+        default:
+          content:
+            application/problem+json:
+              schema:
+                $ref: "#/components/schemas/Problem"
+          description: A problem
+      security:
+        - bearer: []
+      summary: Register an application; the reply holds its secret, shown this once
+      tags:
+        - Applications
+  /api/v1/tenant/{tenantId}/applications/{id}:
+    delete:
+      description: For a tenant admin.
+      operationId: deleteApplication
+      parameters:
+        - in: path
+          name: tenantId
+          required: true
+          schema:
+            type: string
+        - in: path
+          name: id
+          required: true
+          schema:
+            type: string
+      responses:
+        "204":
+          description: No Content
+        default:
+          content:
+            application/problem+json:
+              schema:
+                $ref: "#/components/schemas/Problem"
+          description: A problem
+      security:
+        - bearer: []
+      summary: Delete an application with its sessions and OAuth configs
+      tags:
+        - Applications
+    get:
+      description: For a tenant admin.
+      operationId: getApplication
+      parameters:
+        - in: path
+          name: tenantId
+          required: true
+          schema:
+            type: string
+        - in: path
+          name: id
+          required: true
+          schema:
+            type: string
+      responses:
+        "200":
+          content:
+            application/json:
+              schema:
+                $ref: "#/components/schemas/Application"
+          description: OK
+        default:
+          content:
+            application/problem+json:
+              schema:
+                $ref: "#/components/schemas/Problem"
+          description: A problem
+      security:
+        - bearer: []
+      summary: Read an application
+      tags:
+        - Applications
+    patch:
+      description: For a tenant admin.
+      operationId: updateApplication
+      parameters:
+        - in: path
+          name: tenantId
+          required: true
+          schema:
+            type: string
+        - in: path
+          name: id
+          required: true
+          schema:
+            type: string
+      requestBody:
+        content:
+          application/json:
+            schema:
+              $ref: "#/components/schemas/ApplicationChange"
+        required: true
+      responses:
+        "204":
+          description: No Content
+        default:
+          content:
+            application/problem+json:
+              schema:
+                $ref: "#/components/schemas/Problem"
+          description: A problem
+      security:
+        - bearer: []
+      summary: Change the fields sent
+      tags:
+        - Applications
+    put:
+      description: For a tenant admin.
+      operationId: updateApplicationByPut
+      parameters:
+        - in: path
+          name: tenantId
+          required: true
+          schema:
+            type: string
+        - in: path
+          name: id
+          required: true
+          schema:
+            type: string
+      requestBody:
+        content:
+          application/json:
+            schema:
+              $ref: "#/components/schemas/ApplicationChange"
+        required: true
+      responses:
+        "204":
+          description: No Content
+        default:
+          content:
+            application/problem+json:
+              schema:
+                $ref: "#/components/schemas/Problem"
+          description: A problem
+      security:
+        - bearer: []
+      summary: Change the fields sent
+      tags:
+        - Applications
+  /api/v1/tenant/{tenantId}/applications/{id}/secret:
+    post:
+      description: For a tenant admin.
+      operationId: rotateApplicationSecret
+      parameters:
+        - in: path
+          name: tenantId
+          required: true
+          schema:
+            type: string
+        - in: path
+          name: id
+          required: true
+          schema:
+            type: string
+      responses:
+        "200":
+          content:
+            application/json:
+              schema:
+                $ref: "#/components/schemas/ApplicationSecret"
+          description: OK
+        default:
+          content:
+            application/problem+json:
+              schema:
+                $ref: "#/components/schemas/Problem"
+          description: A problem
+      security:
+        - bearer: []
+      summary: Replace the secret; the new one is shown this once
+      tags:
+        - Applications
   /api/v1/tenant/{tenantId}/email/outbox:
     get:
       description: For a tenant admin.
@@ -4339,6 +4882,221 @@ paths:
       summary: Read the caller's account and effective permissions
       tags:
         - Accounts
+  /api/v1/tenant/{tenantId}/oauth:
+    get:
+      description: For a tenant admin.
+      operationId: listOAuthConfigs
+      parameters:
+        - in: path
+          name: tenantId
+          required: true
+          schema:
+            type: string
+        - description: Counts from 0. Far into a list, the cursor is faster
+          in: query
+          name: page
+          schema:
+            minimum: 0
+            type: integer
+        - description: Items on a page; 10 unless given
+          in: query
+          name: size
+          schema:
+            maximum: 1000
+            minimum: 1
+            type: integer
+        - description: From the Link header of the page before
+          in: query
+          name: cursor
+          schema:
+            type: string
+        - description: A substring, in any letter case
+          in: query
+          name: q
+          schema:
+            type: string
+      responses:
+        "200":
+          content:
+            application/json:
+              schema:
+                items:
+                  $ref: "#/components/schemas/OauthConfig"
+                type: array
+          description: OK
+        default:
+          content:
+            application/problem+json:
+              schema:
+                $ref: "#/components/schemas/Problem"
+          description: A problem
+      security:
+        - bearer: []
+      summary: List OAuth configs
+      tags:
+        - OAuth configs
+    post:
+      description: For a tenant admin.
+      operationId: createOAuthConfig
+      parameters:
+        - in: path
+          name: tenantId
+          required: true
+          schema:
+            type: string
+      requestBody:
+        content:
+          application/json:
+            schema:
+              $ref: "#/components/schemas/NewOAuthConfig"
+        required: true
+      responses:
+        "201":
+          content:
+            application/json:
+              schema:
+                $ref: "#/components/schemas/OauthConfig"
+          description: Created
+        default:
+          content:
+            application/problem+json:
+              schema:
+                $ref: "#/components/schemas/Problem"
+          description: A problem
+      security:
+        - bearer: []
+      summary: Offer an outside provider
+      tags:
+        - OAuth configs
+  /api/v1/tenant/{tenantId}/oauth/{id}:
+    delete:
+      description: For a tenant admin.
+      operationId: deleteOAuthConfig
+      parameters:
+        - in: path
+          name: tenantId
+          required: true
+          schema:
+            type: string
+        - in: path
+          name: id
+          required: true
+          schema:
+            type: string
+      responses:
+        "204":
+          description: No Content
+        default:
+          content:
+            application/problem+json:
+              schema:
+                $ref: "#/components/schemas/Problem"
+          description: A problem
+      security:
+        - bearer: []
+      summary: Delete an OAuth config; accounts keep their links
+      tags:
+        - OAuth configs
+    get:
+      description: For a tenant admin.
+      operationId: getOAuthConfig
+      parameters:
+        - in: path
+          name: tenantId
+          required: true
+          schema:
+            type: string
+        - in: path
+          name: id
+          required: true
+          schema:
+            type: string
+      responses:
+        "200":
+          content:
+            application/json:
+              schema:
+                $ref: "#/components/schemas/OauthConfig"
+          description: OK
+        default:
+          content:
+            application/problem+json:
+              schema:
+                $ref: "#/components/schemas/Problem"
+          description: A problem
+      security:
+        - bearer: []
+      summary: Read an OAuth config
+      tags:
+        - OAuth configs
+    patch:
+      description: For a tenant admin.
+      operationId: updateOAuthConfig
+      parameters:
+        - in: path
+          name: tenantId
+          required: true
+          schema:
+            type: string
+        - in: path
+          name: id
+          required: true
+          schema:
+            type: string
+      requestBody:
+        content:
+          application/json:
+            schema:
+              $ref: "#/components/schemas/OauthConfigChange"
+        required: true
+      responses:
+        "204":
+          description: No Content
+        default:
+          content:
+            application/problem+json:
+              schema:
+                $ref: "#/components/schemas/Problem"
+          description: A problem
+      security:
+        - bearer: []
+      summary: Change the fields sent
+      tags:
+        - OAuth configs
+    put:
+      description: For a tenant admin.
+      operationId: updateOAuthConfigByPut
+      parameters:
+        - in: path
+          name: tenantId
+          required: true
+          schema:
+            type: string
+        - in: path
+          name: id
+          required: true
+          schema:
+            type: string
+      requestBody:
+        content:
+          application/json:
+            schema:
+              $ref: "#/components/schemas/OauthConfigChange"
+        required: true
+      responses:
+        "204":
+          description: No Content
+        default:
+          content:
+            application/problem+json:
+              schema:
+                $ref: "#/components/schemas/Problem"
+          description: A problem
+      security:
+        - bearer: []
+      summary: Change the fields sent
+      tags:
+        - OAuth configs
   /api/v1/tenant/{tenantId}/rbac/permissions:
     get:
       description: For a holder of rbac:read.
@@ -5029,3 +5787,5 @@ tags:
   - name: Mail
   - name: Self-service
   - name: Second factors
+  - name: Applications
+  - name: OAuth configs
