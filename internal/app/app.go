@@ -4,7 +4,9 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"io"
 	"log/slog"
+	"slices"
 
 	"github.com/gatehouse-id/gatehouse/internal/core"
 	"github.com/gatehouse-id/gatehouse/internal/core/authz"
@@ -21,22 +23,24 @@ type App struct {
 	Directory store.Directory
 	Records   store.Records
 
-	cfg   Config
-	log   *slog.Logger
-	now   clock.Clock
-	db    *sqlstore.DB
-	guard *authz.Guard
+	cfg     Config
+	log     *slog.Logger
+	now     clock.Clock
+	db      *sqlstore.DB
+	shared  *shared // nil while the directory is in SQL
+	closers []io.Closer
+	guard   *authz.Guard
 	// limitMail counts a mail that someone asks for.
 	limitMail func(ctx context.Context, clientIP, address string) error
 }
 
 // Open connects to the stores, migrates them, and makes what every installation must have.
 func Open(ctx context.Context, cfg Config, log *slog.Logger, now clock.Clock) (*App, error) {
-	db, err := openDatabase(ctx, cfg)
+	db, err := openSQL(ctx, cfg, databaseFile)
 	if err != nil {
 		return nil, err
 	}
-	a := &App{Directory: db.Directory(), Records: db.Records(), cfg: cfg, log: log, now: now, db: db}
+	a := &App{Directory: db.Directory(), Records: db.Records(), cfg: cfg, log: log, now: now, db: db, closers: []io.Closer{db}}
 	if err := a.start(ctx); err != nil {
 		return nil, errors.Join(err, a.Close())
 	}
@@ -59,6 +63,9 @@ func (a *App) start(ctx context.Context) error {
 	if err != nil {
 		return err
 	}
+	if err := a.openShared(ctx); err != nil {
+		return err
+	}
 	a.wire(box, keyring)
 	if err := a.Settings.Refresh(ctx); err != nil {
 		return err
@@ -69,8 +76,21 @@ func (a *App) start(ctx context.Context) error {
 	if err := a.RBAC.Repair(ctx); err != nil {
 		return fmt.Errorf("repair the built-in roles: %w", err)
 	}
-	return nil
+	return a.startShared(ctx)
+}
+
+// Ping reports whether every store answers.
+func (a *App) Ping(ctx context.Context) error {
+	if err := a.db.Ping(ctx); err != nil || a.shared == nil {
+		return err
+	}
+	return a.shared.mongo.Ping(ctx)
 }
 
 // Close closes the stores.
-func (a *App) Close() error { return a.db.Close() }
+func (a *App) Close() (err error) {
+	for _, closer := range slices.Backward(a.closers) {
+		err = errors.Join(err, closer.Close())
+	}
+	return err
+}

@@ -34,6 +34,7 @@ type Config struct {
 	LogFormat      string // json, text, or empty to go by the terminal
 	Settings       settings.Environment
 	Mail           mail.Environment
+	Shared         SharedConfig
 	// OutboundAllowed lists the private ranges that a host chosen by a tenant admin may reach.
 	OutboundAllowed []netip.Prefix
 }
@@ -50,7 +51,8 @@ func ReadConfig(lookup func(name string) string) (Config, error) {
 		DatabaseURL: get("DATABASE_URL", ""), SecretKey: get("SECRET_KEY", ""),
 		AdminEmail: get("ADMIN_ACCOUNT", ""), AdminPassword: lookup("ADMIN_ACCOUNT_PASSWORD"), LogFormat: strings.ToLower(get("LOG_FORMAT", "")),
 	}
-	var portErr, urlErr, proxiesErr, outboundErr, mailErr, settingsErr error
+	var portErr, urlErr, proxiesErr, outboundErr, mailErr, settingsErr, sharedErr error
+	c.Shared, sharedErr = readShared(get)
 	c.Port, portErr = parsePort("PORT", get("PORT", "8081"))
 	c.PublicURL, urlErr = parsePublicURL(get("PUBLIC_URL", "http://localhost:"+strconv.Itoa(c.Port)))
 	c.TrustedProxies, proxiesErr = parseRanges("TRUSTED_PROXIES", get("TRUSTED_PROXIES", ""))
@@ -58,7 +60,7 @@ func ReadConfig(lookup func(name string) string) (Config, error) {
 	c.Mail, mailErr = readMail(lookup)
 	c.Settings, settingsErr = settings.ReadEnvironment(lookup)
 	logErr := c.readLog(get("LOG_LEVEL", "info"))
-	return c, errors.Join(portErr, checkHost("LISTEN_HOST", c.Host), urlErr, c.checkStorage(), proxiesErr, outboundErr, mailErr, logErr, settingsErr)
+	return c, errors.Join(portErr, checkHost("LISTEN_HOST", c.Host), urlErr, c.checkStorage(), proxiesErr, outboundErr, mailErr, logErr, settingsErr, sharedErr)
 }
 
 func (c *Config) readLog(level string) error {

@@ -15,6 +15,7 @@ type job struct {
 func (a *App) jobs() []job {
 	return []job{
 		{"delete-expired", time.Minute, func(ctx context.Context) error { return a.Records.Jobs.DeleteExpired(ctx, a.now()) }},
+		{"settle-notes", time.Minute, func(ctx context.Context) error { return a.settleNotes(ctx, a.now().Add(-time.Minute)) }},
 		{"trim-outbox", time.Minute, a.Mail.Trim},
 		{"key-notices", time.Hour, a.Notices.WarnOfExpiringKeys},
 		{"trim-activity", time.Hour, func(ctx context.Context) error { return a.Activity.Trim(ctx, a.Settings.Current().ActivityRetention) }},

@@ -22,13 +22,16 @@ const (
 // Handler returns every door behind one handler.
 func (a *App) Handler() http.Handler {
 	return web.New(web.Deps{
-		Services: a.Services, Ready: a.db.Ping, PublicURL: a.cfg.PublicURL, TrustedProxies: a.cfg.TrustedProxies, Log: a.log, Now: a.now,
+		Services: a.Services, Ready: a.Ping, PublicURL: a.cfg.PublicURL, TrustedProxies: a.cfg.TrustedProxies, Log: a.log, Now: a.now,
 	})
 }
 
 // Serve answers requests and runs the background jobs until ctx ends. It then lets the requests in
 // flight finish.
 func (a *App) Serve(ctx context.Context) error {
+	if err := a.adviseOnSwap(ctx); err != nil {
+		return err
+	}
 	invitation, err := a.ensureAdmin(ctx)
 	if err != nil {
 		return err

@@ -18,7 +18,8 @@ const (
 	keyFile      = "secret.key"
 )
 
-func openDatabase(ctx context.Context, cfg Config) (*sqlstore.DB, error) {
+// openSQL connects to PostgreSQL, or else opens the named file in the data directory.
+func openSQL(ctx context.Context, cfg Config, file string) (*sqlstore.DB, error) {
 	if cfg.DatabaseURL != "" {
 		db, err := sqlstore.OpenPostgres(ctx, cfg.DatabaseURL)
 		if err != nil {
@@ -29,7 +30,7 @@ func openDatabase(ctx context.Context, cfg Config) (*sqlstore.DB, error) {
 	if err := os.MkdirAll(cfg.DataDir, 0o700); err != nil {
 		return nil, fmt.Errorf("DATA_DIR: %w", err)
 	}
-	path := filepath.Join(cfg.DataDir, databaseFile)
+	path := filepath.Join(cfg.DataDir, file)
 	db, err := sqlstore.OpenSQLite(ctx, path)
 	if err != nil {
 		return nil, fmt.Errorf("DATA_DIR: open %s: %w", path, err)

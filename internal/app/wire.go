@@ -8,6 +8,7 @@ import (
 	"github.com/gatehouse-id/gatehouse/internal/core/activity"
 	"github.com/gatehouse-id/gatehouse/internal/core/apikey"
 	"github.com/gatehouse-id/gatehouse/internal/core/authz"
+	"github.com/gatehouse-id/gatehouse/internal/core/bulwark"
 	"github.com/gatehouse-id/gatehouse/internal/core/factor"
 	"github.com/gatehouse-id/gatehouse/internal/core/limit"
 	"github.com/gatehouse-id/gatehouse/internal/core/notice"
@@ -34,7 +35,10 @@ func (a *App) wire(box *secret.Box, keyring *token.Keyring) {
 	current := a.Settings.Current
 
 	gate := password.NewGate(runtime.GOMAXPROCS(0))
-	passwords := password.NewArgon2(gate)
+	var passwords password.Policy = password.NewArgon2(gate)
+	if a.shared != nil {
+		passwords = password.NewBcrypt(gate)
+	}
 	requests := throttle.New(func() int { return current().RequestsPerSecond }, now)
 	lockouts := limit.NewLockouts(records.Counters, current, now)
 	windows := limit.NewWindows(records.Counters, box, now)
@@ -58,7 +62,7 @@ func (a *App) wire(box *secret.Box, keyring *token.Keyring) {
 		Sessions: records.Sessions, Guard: guard, Activity: log, Tx: tx, Now: now,
 		Settings: current, Box: box,
 	})
-	a.Tokens = token.NewService(token.Deps{Keyring: keyring, Sessions: a.Sessions, Settings: current, Issuer: a.cfg.PublicURL, Now: now})
+
 	a.Factors = factor.NewService(factor.Deps{
 		Factors: records.Factors, Passkeys: records.Passkeys, Accounts: directory.Accounts, Tenants: directory.Tenants, Tickets: tickets,
 		Mail: a.Mail, MailLimit: mailLimit, Notices: a.Notices, Settings: a.Settings, Guard: guard, Activity: log, Box: box, Tx: tx, Now: now, PublicURL: a.cfg.PublicURL,
@@ -67,6 +71,13 @@ func (a *App) wire(box *secret.Box, keyring *token.Keyring) {
 			return a.SignIn.Confirm(ctx, actor, given)
 		}),
 	})
+	tokens := token.Deps{Keyring: keyring, Sessions: a.Sessions, Settings: current, Issuer: a.cfg.PublicURL, Now: now}
+	if a.shared != nil && a.cfg.Shared.AuthURL != "" {
+		tokens.Foreign = bulwark.NewService(bulwark.Deps{
+			URL: a.cfg.Shared.AuthURL, Accounts: directory.Accounts, Factors: a.Factors, Guard: guard, Throttle: requests,
+		}).Authenticate
+	}
+	a.Tokens = token.NewService(tokens)
 	a.SignIn = signin.NewService(signin.Deps{
 		Factors: a.Factors, Mail: a.Mail, MailLimit: mailLimit, PublicURL: a.cfg.PublicURL, Applications: records.Applications,
 		Accounts: directory.Accounts, Tenants: directory.Tenants, Sessions: a.Sessions, Tickets: tickets, Lockouts: lockouts, Windows: windows, Throttle: requests,

@@ -73,3 +73,16 @@ type Jobs interface {
 	// DeleteExpired removes the sessions, tickets and counters whose time is up.
 	DeleteExpired(ctx context.Context, now time.Time) error
 }
+
+// Notes keeps the changes to a directory outside SQL that are begun and not yet confirmed. Each is
+// the activity entry that stands in for the change's own, should that be lost.
+type Notes interface {
+	Create(ctx context.Context, note activity.Entry) error
+	// List returns the notes made until then, oldest first.
+	List(ctx context.Context, until time.Time) ([]activity.Entry, error)
+	Exists(ctx context.Context, id string) (bool, error)
+	Delete(ctx context.Context, id string) error
+}
+
+// NoteLock names the lock that a note's transaction holds.
+func NoteLock(id string) string { return "note " + id }

@@ -33,11 +33,16 @@ type Change struct {
 
 // Record logs a change, in the transaction that ctx carries.
 func (s *Service) Record(ctx context.Context, actor authz.Actor, change Change) error {
-	return s.entries.Create(ctx, Entry{
-		ID: ident.New(), TenantID: change.TenantID, Time: s.now(), Action: change.Action,
+	return s.entries.Create(ctx, NewEntry(actor, s.now(), change))
+}
+
+// NewEntry returns the entry of a change.
+func NewEntry(actor authz.Actor, at time.Time, change Change) Entry {
+	return Entry{
+		ID: ident.New(), TenantID: change.TenantID, Time: at, Action: change.Action,
 		Actor:  Actor{Type: actor.Kind, ID: actor.AccountID, Email: actor.Email},
 		Target: change.Target, Before: change.Before, After: change.After, IP: actor.IP,
-	})
+	}
 }
 
 // RecordDiff logs the fields that an edit changed, and nothing when it changed none.

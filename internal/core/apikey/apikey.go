@@ -21,7 +21,24 @@ const (
 )
 
 // LooksLikeKey tells an API key from a token.
-func LooksLikeKey(credential string) bool { return strings.HasPrefix(credential, Scheme) }
+func LooksLikeKey(credential string) bool {
+	return strings.HasPrefix(credential, Scheme) || strings.HasPrefix(credential, bulwarkScheme)
+}
+
+// bulwarkScheme opens BulwarkAuth's newer keys: eight characters, an underscore and a UUID follow.
+const bulwarkScheme = "bwa_"
+
+// split returns the part of a key by which it is found, and the part of which the hash is stored.
+func split(presented string) (prefix, hashed string, ok bool) {
+	const short = len(bulwarkScheme) + 8
+	if strings.HasPrefix(presented, bulwarkScheme) && len(presented) == short+1+36 && presented[short] == '_' {
+		return presented[:short], presented[short+1:], true
+	}
+	if len(presented) != keyLength {
+		return "", "", false
+	}
+	return presented[:prefixLength], presented, true
+}
 
 // Key is the stored side of an API key.
 type Key struct {

@@ -80,10 +80,11 @@ func (v *Verifier) authenticate(ctx context.Context, presented string, client au
 
 // find returns the key that the secret fits, or NotFound.
 func (v *Verifier) find(ctx context.Context, presented string, client authz.Client) (Key, error) {
-	if len(presented) != keyLength {
+	prefix, presented, ok := split(presented)
+	if !ok {
 		return Key{}, fault.Missing("API key")
 	}
-	key, err := v.deps.Keys.ReadByPrefix(ctx, presented[:prefixLength])
+	key, err := v.deps.Keys.ReadByPrefix(ctx, prefix)
 	if err != nil {
 		return Key{}, err
 	}

@@ -72,10 +72,20 @@ func Establish(ctx context.Context, prove func(context.Context) (Actor, error)) 
 	if err != nil {
 		return ctx, Actor{}, err
 	}
-	return txn.WithPrecondition(ctx, func(ctx context.Context) error {
+	return txn.WithPrecondition(context.WithValue(ctx, actorKey{}, &actor), func(ctx context.Context) error {
 		now, err := prove(ctx)
 		return fault.First(err, actor.stillHolds(now.Subject))
 	}), actor, nil
+}
+
+type actorKey struct{}
+
+// ActorIn returns whom Establish proved, for a record. Nothing is allowed on its word.
+func ActorIn(ctx context.Context) Actor {
+	if actor, ok := ctx.Value(actorKey{}).(*Actor); ok {
+		return *actor
+	}
+	return Anonymous(Client{})
 }
 
 func (a Actor) stillHolds(now Subject) error {

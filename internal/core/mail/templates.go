@@ -32,7 +32,7 @@ func (s *Service) Templates(ctx context.Context, actor authz.Actor, tenantID str
 		if !customized {
 			content = DefaultContent(kind)
 		}
-		templates[i] = Template{Type: kind, Content: content, Customized: customized}
+		templates[i] = Template{Type: kind, Content: withSubject(content, kind), Customized: customized}
 	}
 	return templates, err
 }
@@ -51,7 +51,15 @@ func (s *Service) templateOf(ctx context.Context, tenantID string, kind Type) (T
 	if fault.Is(err, fault.NotFound) {
 		return Template{Type: kind, Content: DefaultContent(kind)}, nil
 	}
-	return Template{Type: kind, Content: content, Customized: true}, err
+	return Template{Type: kind, Content: withSubject(content, kind), Customized: true}, err
+}
+
+// withSubject gives the default subject to a template from BulwarkAuth, which stores none.
+func withSubject(content Content, kind Type) Content {
+	if content.Subject == "" {
+		content.Subject = DefaultContent(kind).Subject
+	}
+	return content
 }
 
 // SaveTemplate checks a template and puts it in force.

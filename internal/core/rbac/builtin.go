@@ -21,10 +21,16 @@ func builtInRoles(tenantID string) []Role {
 	if tenantID != authz.SystemTenant {
 		return []Role{tenantAdminRole()}
 	}
-	return []Role{tenantAdminRole(), {
-		Name: authz.RoleSystemAdmin, Description: "bulwark internal admin",
-		Permissions: []string{authz.RoleSystemAdmin + ":write"},
-	}}
+	return []Role{tenantAdminRole(), bulwarkAdminRole()}
+}
+
+func bulwarkAdminRole() Role {
+	return Role{Name: authz.RoleSystemAdmin, Description: "bulwark internal admin", Permissions: []string{authz.RoleSystemAdmin + ":write"}}
+}
+
+// SeedBulwarkAdmin defines bulwark_admin in one more tenant, as BulwarkAuthAdmin does in the default one.
+func (s *Service) SeedBulwarkAdmin(ctx context.Context, tenantID string) error {
+	return s.seed(ctx, tenantID, bulwarkAdminRole())
 }
 
 // FixedPermissions lists the permissions that a built-in role cannot lose; for other roles, none.
@@ -47,11 +53,15 @@ func (p Permission) BuiltIn() bool {
 
 // Seed gives a tenant whatever it lacks of its built-in roles and their permissions.
 func (s *Service) Seed(ctx context.Context, tenantID string) error {
+	return s.seed(ctx, tenantID, builtInRoles(tenantID)...)
+}
+
+func (s *Service) seed(ctx context.Context, tenantID string, roles ...Role) error {
 	return s.deps.Tx.InTx(ctx, func(ctx context.Context) error {
 		if err := s.deps.Tx.Lock(ctx, "seed "+tenantID); err != nil {
 			return err
 		}
-		for _, role := range builtInRoles(tenantID) {
+		for _, role := range roles {
 			if err := s.seedRole(ctx, tenantID, role); err != nil {
 				return err
 			}

@@ -50,6 +50,10 @@ func (s *Service) Install(ctx context.Context) error {
 		if err != nil {
 			return err
 		}
+		// BulwarkAuth makes this one too.
+		if _, err := s.deps.Tenants.Read(ctx, authz.DefaultTenant); !fault.Is(err, fault.NotFound) {
+			return err
+		}
 		_, err = s.create(ctx, authz.Operator(), Tenant{ID: authz.DefaultTenant, Name: "default", Description: "Used when a sign-in names no tenant"})
 		return err
 	})

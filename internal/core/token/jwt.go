@@ -83,3 +83,9 @@ func (s *Service) verify(raw string) (verified, bool) {
 	kind, _ := parsed.Headers[0].ExtraHeaders["use"].(string)
 	return verified{claims: claims, use: use(kind)}, true
 }
+
+// namesOwnKey reports whether a token says that this installation signed it.
+func (s *Service) namesOwnKey(raw string) bool {
+	parsed, err := jwt.ParseSigned(raw, []jose.SignatureAlgorithm{jose.RS256})
+	return err == nil && len(new(s.deps.Keyring.Public()).Key(parsed.Headers[0].KeyID)) > 0
+}

@@ -31,7 +31,9 @@ type Deps struct {
 	Sessions *session.Service
 	Settings func() settings.Values
 	Issuer   string
-	Now      clock.Clock
+	// Foreign, if set, checks the bearer tokens that this installation did not issue.
+	Foreign func(ctx context.Context, token string, client authz.Client) (authz.Actor, error)
+	Now     clock.Clock
 }
 
 // Service issues and checks tokens.
@@ -72,6 +74,10 @@ func (s *Service) Issue(live session.Live) (pair Pair, err error) {
 // Authenticate checks an access token of any tenant.
 func (s *Service) Authenticate(ctx context.Context, accessToken string, client authz.Client) (Valid, error) {
 	claims, err := s.read(accessToken, useAccess)
+	if err != nil && s.deps.Foreign != nil && !s.namesOwnKey(accessToken) {
+		actor, err := s.deps.Foreign(ctx, accessToken, client)
+		return Valid{Live: session.Live{Actor: actor}}, err
+	}
 	if err != nil {
 		return Valid{}, err
 	}

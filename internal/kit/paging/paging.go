@@ -1,7 +1,11 @@
 // Package paging describes one page of a list, and walks whole lists in constant memory.
 package paging
 
-import "iter"
+import (
+	"iter"
+
+	"github.com/gatehouse-id/gatehouse/internal/kit/fault"
+)
 
 const (
 	// MaxSize is the largest page.
@@ -60,3 +64,6 @@ func Map[T, U any](page Page[T], convert func(T) U) Page[U] {
 	}
 	return Page[U]{Items: items, Next: page.Next, Total: page.Total, Capped: page.Capped}
 }
+
+// BadCursor refuses a cursor that does not decode.
+func BadCursor() error { return fault.Field("cursor", "is not one that this list gave out") }

@@ -34,6 +34,12 @@ func Fold(s string) string {
 	}, composed))
 }
 
+// Storable replaces what a database refuses in text. Services turn such text away before a write;
+// this is for a look-up, which must find nothing rather than fail.
+func Storable(s string) string {
+	return strings.ReplaceAll(strings.ToValidUTF8(s, "\uFFFD"), "\x00", "\uFFFD")
+}
+
 // Clip cuts text that is kept for information only, such as a user agent, to limit characters.
 func Clip(s string, limit int) string {
 	if len(s) <= limit {

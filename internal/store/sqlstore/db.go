@@ -8,6 +8,7 @@ import (
 	"time"
 
 	"github.com/gatehouse-id/gatehouse/internal/kit/fault"
+	"github.com/gatehouse-id/gatehouse/internal/kit/text"
 	"github.com/gatehouse-id/gatehouse/internal/kit/txn"
 	"github.com/gatehouse-id/gatehouse/internal/store"
 )
@@ -111,17 +112,18 @@ func (db *DB) tryTx(ctx context.Context, fn func(ctx context.Context) error) err
 	// Once begun, a transaction runs to its end: a client that hangs up must not cost a connection.
 	ctx = context.WithoutCancel(ctx)
 	defer tx.rollback(ctx)
-	ctx, committed := txn.Begin(context.WithValue(ctx, txKey{db}, tx))
+	ctx, hooks := txn.Begin(context.WithValue(ctx, txKey{db}, tx))
 	if err := txn.Precondition(ctx); err != nil {
 		return err
 	}
 	if err := fn(ctx); err != nil {
+		hooks.Failed()
 		return err
 	}
 	if err := tx.commit(ctx); err != nil {
 		return err
 	}
-	committed()
+	hooks.Committed()
 	return nil
 }
 
@@ -131,7 +133,7 @@ func (db *DB) Lock(ctx context.Context, name string) error {
 	if !ok {
 		return errors.New("a lock needs a transaction")
 	}
-	return tx.lock(ctx, storable(name))
+	return tx.lock(ctx, text.Storable(name))
 }
 
 func (db *DB) runner(ctx context.Context) runner {

@@ -8,7 +8,6 @@ import (
 	"strconv"
 	"strings"
 
-	"github.com/gatehouse-id/gatehouse/internal/kit/fault"
 	"github.com/gatehouse-id/gatehouse/internal/kit/paging"
 	"github.com/gatehouse-id/gatehouse/internal/kit/text"
 )
@@ -187,7 +186,7 @@ func encodeCursor(keys []any) string {
 }
 
 func (l *listing[T]) decode(cursor string) ([]any, error) {
-	invalid := fault.Field("cursor", "is not one that this list gave out")
+	invalid := paging.BadCursor()
 	raw, err := base64.RawURLEncoding.DecodeString(cursor)
 	if err != nil {
 		return nil, invalid

@@ -18,7 +18,7 @@ func bind(args []any) []any {
 		case nil, bool, int, int64, []byte:
 			bound[i] = arg
 		case string:
-			bound[i] = storable(value)
+			bound[i] = text.Storable(value)
 		case time.Time:
 			bound[i] = value.UnixMilli()
 		case *time.Time:
@@ -27,17 +27,11 @@ func bind(args []any) []any {
 			}
 		default:
 			if bound[i] = arg; reflect.TypeOf(arg).Kind() == reflect.String {
-				bound[i] = storable(reflect.ValueOf(arg).String())
+				bound[i] = text.Storable(reflect.ValueOf(arg).String())
 			}
 		}
 	}
 	return bound
-}
-
-// storable replaces what PostgreSQL refuses in text. Services turn such text away before a write;
-// here it is a look-up, which must find nothing rather than fail.
-func storable(s string) string {
-	return strings.ReplaceAll(strings.ToValidUTF8(s, "\uFFFD"), "\x00", "\uFFFD")
 }
 
 // orNull stores empty text as NULL, which a unique index lets repeat.

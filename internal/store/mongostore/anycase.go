@@ -1,0 +1,66 @@
+package mongostore
+
+import (
+	"context"
+	"regexp"
+	"slices"
+	"unicode"
+
+	"go.mongodb.org/mongo-driver/v2/bson"
+
+	"github.com/gatehouse-id/gatehouse/internal/kit/text"
+)
+
+// mostRanges bounds the spellings of a value's start that one look-up asks the index for.
+const mostRanges = 32
+
+// anyCase finds the documents in scope whose field is value in any letter case. BulwarkAuth keeps
+// no folded copy, and a pattern alone would read the tenant's whole index. So the look-up names each
+// spelling of the first few letters as a range, which the index serves, and the pattern does the rest.
+func (c collection[D]) anyCase(ctx context.Context, scope bson.D, field, value string) ([]stored[D], error) {
+	folded := text.Fold(text.Storable(value))
+	if folded == "" {
+		return nil, nil
+	}
+	var ranges bson.A
+	for _, start := range spellings(folded) {
+		ranges = append(ranges, slices.Concat(scope, where(field, where("$gte", start, "$lte", start+string(unicode.MaxRune)))))
+	}
+	pattern := bson.Regex{Pattern: "^" + regexp.QuoteMeta(folded) + "$", Options: "i"}
+	found, err := c.all(ctx, slices.Concat(scope, where(field, pattern, "$or", ranges)))
+	return slices.DeleteFunc(found, func(s stored[D]) bool { return text.Fold(s.raw.Lookup(field).StringValue()) != folded }), err
+}
+
+func spellings(folded string) []string {
+	starts := []string{""}
+	for _, r := range folded {
+		cases := []rune{r}
+		for other := unicode.SimpleFold(r); other != r; other = unicode.SimpleFold(other) {
+			if text.Fold(string(other)) == string(r) {
+				cases = append(cases, other)
+			}
+		}
+		if len(starts)*len(cases) > mostRanges {
+			break
+		}
+		var longer []string
+		for _, start := range starts {
+			for _, letter := range cases {
+				longer = append(longer, start+string(letter))
+			}
+		}
+		starts = longer
+	}
+	return starts
+}
+
+// freeInAnyCase answers with clash if a document other than the one with that id has the value.
+func (c collection[D]) freeInAnyCase(ctx context.Context, scope bson.D, field, value, id string, clash error) error {
+	found, err := c.anyCase(ctx, scope, field, value)
+	for _, s := range found {
+		if _, target := s.doc.about(); target.ID != id {
+			return clash
+		}
+	}
+	return err
+}

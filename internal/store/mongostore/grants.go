@@ -1,0 +1,132 @@
+package mongostore
+
+import (
+	"context"
+	"slices"
+	"time"
+
+	"github.com/gatehouse-id/gatehouse/internal/core/account"
+	"github.com/gatehouse-id/gatehouse/internal/core/authz"
+)
+
+type grants struct{ db *DB }
+
+func (r grants) ReadHolding(ctx context.Context, tenantID, accountID string) (authz.Holding, error) {
+	a, err := accounts(r).Read(ctx, tenantID, accountID)
+	if err == nil {
+		// BulwarkAuthAdmin deletes a tenant and leaves its accounts.
+		err = r.db.tenants.need(ctx, where("id", tenantID))
+	}
+	holding := authz.Holding{State: a.State, Email: a.Email, Grants: a.Grants, RolePermissions: map[string][]string{}}
+	if err != nil || len(a.Roles()) == 0 {
+		return holding, err
+	}
+	defined, err := r.db.roles.all(ctx, where("tenantId", tenantID, "name", where("$in", a.Roles())))
+	for _, role := range defined {
+		holding.RolePermissions[role.doc.Name] = sorted(role.doc.Permissions)
+	}
+	return holding, err
+}
+
+func (r grants) HasActiveHolder(ctx context.Context, tenantID, role, exceptID string) (bool, error) {
+	lasting := func(g authz.Grant) bool { return g.Kind == authz.RoleGrant && g.Name == role && g.Expires == nil }
+	for doc, err := range every(ctx, r.db.accounts, slices.Concat(where("tenantId", tenantID, "roles", role), withStatus(account.Active))) {
+		if a := doc.model(); err != nil || (a.ID != exceptID && a.PasswordHash != "" && slices.ContainsFunc(a.Grants, lasting)) {
+			return err == nil, err
+		}
+	}
+	return false, nil
+}
+
+func (db *DB) needDefined(ctx context.Context, tenantID string, kind authz.GrantKind, name string) error {
+	if kind == authz.RoleGrant {
+		return db.roles.need(ctx, where("tenantId", tenantID, "name", name))
+	}
+	return db.permissions.need(ctx, where("tenantId", tenantID, "key", name))
+}
+
+func (r grants) Create(ctx context.Context, tenantID, accountID string, grant authz.Grant) (added bool, err error) {
+	err = r.db.locked(ctx, tenantID, func(ctx context.Context) error {
+		return r.db.holdAccount(ctx, tenantID, accountID, func(ctx context.Context, s stored[accountDoc]) error {
+			held := s.doc.model().Grants
+			added = !slices.Contains(held.Names(grant.Kind), grant.Name)
+			if err := r.db.needDefined(ctx, tenantID, grant.Kind, grant.Name); err != nil || !added {
+				return err
+			}
+			return r.save(ctx, s, append(held, grant), grant.GrantedAt)
+		})
+	})
+	return added && err == nil, err
+}
+
+func (r grants) Delete(ctx context.Context, tenantID, accountID string, kind authz.GrantKind, name string, now time.Time) (removed bool, err error) {
+	err = r.db.holdAccount(ctx, tenantID, accountID, func(ctx context.Context, s stored[accountDoc]) error {
+		held := s.doc.model().Grants
+		if removed = slices.Contains(held.Names(kind), name); !removed {
+			return nil
+		}
+		return r.save(ctx, s, slices.DeleteFunc(held, func(g authz.Grant) bool { return g.Kind == kind && g.Name == name }), now)
+	})
+	return removed && err == nil, err
+}
+
+func (r grants) save(ctx context.Context, s stored[accountDoc], held authz.Grants, now time.Time) error {
+	doc := s.doc.holding(held)
+	doc.Modified = now
+	return r.db.accounts.save(ctx, s, doc)
+}
+
+// withdraw takes a role or permission that is about to be deleted from every account, and from
+// every role. If the deletion is cut short, it still exists, and can be deleted again.
+func (db *DB) withdraw(ctx context.Context, doc document, kind authz.GrantKind, name string) error {
+	tenantID, _ := doc.about()
+	field := string(kind) + "s"
+	// An end that stayed behind would apply to a later grant of the same name.
+	for holder, err := range every(ctx, db.accounts, where("tenantId", tenantID, field, name, "gatehouseNextExpiry", where("$exists", true))) {
+		if err == nil {
+			_, err = grants{db}.Delete(ctx, tenantID, holder.ID, kind, name, holder.Modified)
+		}
+		if err != nil {
+			return err
+		}
+	}
+	var fromAccounts, fromRoles func(context.Context) error
+	return db.write(ctx, doc, "withdrawn", nil, nil, step{
+		do: func(ctx context.Context) (err error) {
+			if fromAccounts, err = db.accounts.pull(ctx, tenantID, field, name); err == nil && kind == authz.PermissionGrant {
+				fromRoles, err = db.roles.pull(ctx, tenantID, "permissionIds", name)
+			}
+			return err
+		},
+		undo: func(ctx context.Context) error {
+			if err := fromAccounts(ctx); err != nil || fromRoles == nil {
+				return err
+			}
+			return fromRoles(ctx)
+		},
+	})
+}
+
+// Delegates lists the accounts that have admin power through permissions alone, which gave none in
+// BulwarkAuthAdmin.
+func (db *DB) Delegates(ctx context.Context) (found []account.Account, err error) {
+	keys := where("$in", []string{authz.PermissionAccountsRead, authz.PermissionAccountsManage, authz.PermissionRBACRead, authz.PermissionRBACManage})
+	admins := where("$nin", []string{authz.RoleTenantAdmin, authz.RoleSystemAdmin})
+	for t, err := range every(ctx, db.tenants, where("id", where("$ne", authz.SystemTenant))) {
+		if err != nil {
+			return nil, err
+		}
+		carriers, err := db.roles.distinct(ctx, "name", where("tenantId", t.ID, "permissionIds", keys))
+		if err != nil {
+			return nil, err
+		}
+		either := []any{where("tenantId", t.ID, "permissions", keys), where("tenantId", t.ID, "roles", where("$in", sorted(carriers)))}
+		for doc, err := range every(ctx, db.accounts, where("$or", either, "roles", admins)) {
+			if err != nil {
+				return nil, err
+			}
+			found = append(found, doc.model())
+		}
+	}
+	return found, nil
+}
