@@ -24,7 +24,7 @@ build: ## Build ./bin/gatehouse
 	CGO_ENABLED=0 go build -ldflags '$(LDFLAGS)' -o bin/gatehouse ./cmd/gatehouse
 
 # -count=1, because Go's test cache cannot see the sources of a binary that a test builds.
-test: ## Run every test, then list what was skipped and why
+test: bin/ferretdb ## Run every test, then list what was skipped and why
 	@set -o pipefail; go test -json -count=1 -timeout=15m $(TESTFLAGS) $(PACKAGES) | go run ./scripts/testreport
 
 lint: bin/golangci-lint ## Check the Go code and the shell scripts
@@ -42,4 +42,9 @@ openapi: ## Regenerate openapi.yaml from the code
 
 bin/golangci-lint: tools/go.mod tools/go.sum
 	CGO_ENABLED=0 go build -C tools -o ../$@ github.com/golangci/golangci-lint/v2/cmd/golangci-lint
+	@touch $@
+
+# In a module of its own, so that its dependencies and the linter's never meet.
+bin/ferretdb: $(wildcard tools/ferretdb/*)
+	CGO_ENABLED=0 go build -C tools/ferretdb -o ../../$@ .
 	@touch $@

@@ -13,6 +13,16 @@ packages=(
   shellcheck
 )
 
+# Debian has no MongoDB server. Without one, FerretDB stands in and a few tests are skipped.
+cd "$(dirname "$0")/.."
+if [[ -z ${TEST_MONGODB_URL:-} && ! -x bin/mongodb/bin/mongod ]] && ! command -v mongod >/dev/null; then
+  if command -v micromamba >/dev/null; then
+    micromamba create -y -p "$PWD/bin/mongodb" --override-channels -c conda-forge mongodb
+  else
+    echo "No mongod, and no micromamba to install it with: FerretDB will stand in for MongoDB." >&2
+  fi
+fi
+
 if ! command -v apt-get >/dev/null; then
   echo "This script needs apt-get. With your own package manager, install: ${packages[*]}" >&2
   exit 1

@@ -3,49 +3,26 @@
 package pgtest
 
 import (
-	"errors"
-	"fmt"
 	"os"
-	"sync"
 	"testing"
+
+	"github.com/gatehouse-id/gatehouse/internal/store/testserver"
 )
 
 // shared is the one server of a test binary: starting one takes far longer than a database does.
-var shared struct {
-	sync.Mutex
-	inMain bool
-	server *Server
-	err    error
-}
+var shared = testserver.Share("pgtest", func() (*Server, error) { return Start(Options{}) })
 
 // Main runs a package's tests and then stops the server, if URL started one:
 //
 //	func TestMain(m *testing.M) { os.Exit(pgtest.Main(m)) }
-func Main(m *testing.M) int {
-	shared.Lock()
-	shared.inMain = true
-	shared.Unlock()
-
-	code := m.Run()
-
-	shared.Lock()
-	defer shared.Unlock()
-	if shared.server == nil {
-		return code
-	}
-	if err := shared.server.Stop(); err != nil {
-		fmt.Fprintln(os.Stderr, "pgtest:", err)
-		return max(code, 1)
-	}
-	return code
-}
+func Main(m testserver.Tests) int { return shared.Around(m).Run() }
 
 // URL returns the address of a new, empty database that is dropped when the test ends.
 // Without PostgreSQL it behaves as Require does.
 func URL(t testing.TB) string {
 	t.Helper()
 	Require(t)
-	server, err := sharedServer()
+	server, err := shared.Server()
 	if err != nil {
 		t.Fatalf("start PostgreSQL: %v", err)
 	}
@@ -73,16 +50,4 @@ func Require(t testing.TB) {
 		t.Fatal(err)
 	}
 	t.Skip(err)
-}
-
-func sharedServer() (*Server, error) {
-	shared.Lock()
-	defer shared.Unlock()
-	if !shared.inMain {
-		return nil, errors.New("call pgtest.Main from this package's TestMain")
-	}
-	if shared.server == nil && shared.err == nil {
-		shared.server, shared.err = Start(Options{})
-	}
-	return shared.server, shared.err
 }

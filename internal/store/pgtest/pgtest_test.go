@@ -42,20 +42,9 @@ func TestDataOutlivesAHaltButNotAStop(t *testing.T) {
 	require.NoError(t, server.Restart())
 	require.NoError(t, run(t, url, "SELECT * FROM notes"))
 
+	// Stop only closes the watchdog's pipe, as this process's death would.
 	require.NoError(t, server.Stop())
-	require.NoDirExists(t, server.dir)
+	require.Error(t, run(t, url, "SELECT 1"))
+	require.NoDirExists(t, server.Dir)
 	require.Error(t, server.Resume())
-}
-
-func TestServerEndsWithItsOwner(t *testing.T) {
-	Require(t)
-	server, err := Start(Options{})
-	require.NoError(t, err)
-
-	// The pipe closing is all that the watchdog sees of this process dying.
-	require.NoError(t, server.lifeline.Close())
-	require.NoError(t, server.watchdog.Wait())
-
-	require.Error(t, server.exec("SELECT 1"))
-	require.NoDirExists(t, server.dir)
 }

@@ -5,22 +5,18 @@ import (
 	"crypto/rand"
 	"errors"
 	"fmt"
-	"io"
 	"os"
-	"os/exec"
-	"sync"
+	"path/filepath"
+	"runtime"
 	"sync/atomic"
 	"syscall"
-	"time"
 
 	"github.com/jackc/pgx/v5"
+
+	"github.com/gatehouse-id/gatehouse/internal/store/testserver"
 )
 
-const (
-	superuser = "gatehouse"
-	// patience is generous because test packages run side by side on small machines.
-	patience = time.Minute
-)
+const superuser = "gatehouse"
 
 // Options choose how a server runs.
 type Options struct {
@@ -31,18 +27,10 @@ type Options struct {
 
 // Server is one PostgreSQL in a temporary directory. It is safe for concurrent use.
 type Server struct {
-	options   Options
-	binaries  string
-	dir       string
-	password  string
-	port      int
-	owner     *syscall.Credential // nil means this process's user
-	databases atomic.Int64
+	*testserver.Process
 
-	mu       sync.Mutex
-	running  *process // nil while halted
-	watchdog *exec.Cmd
-	lifeline io.Closer // nil once stopped
+	password  string
+	databases atomic.Int64
 }
 
 // Start creates a server and waits until it answers. Without PostgreSQL on the machine it
@@ -52,25 +40,55 @@ func Start(options Options) (*Server, error) {
 	if err != nil {
 		return nil, err
 	}
-	s := &Server{options: options, binaries: binaries, password: rand.Text()}
+	s := &Server{password: rand.Text()}
+	program := testserver.Program{
+		Path: filepath.Join(binaries, "postgres"),
+		Args: options.args,
+		Ping: func() error { return s.exec("SELECT 1") },
+		// These ask for PostgreSQL's fast and immediate shutdown.
+		Halt: syscall.SIGINT, Abort: syscall.SIGQUIT,
+	}
 	if os.Geteuid() == 0 {
-		if s.owner, err = unprivileged(); err != nil {
+		if program.Owner, err = unprivileged(); err != nil {
 			return nil, err
 		}
 	}
-	if s.dir, err = os.MkdirTemp("", "gatehouse-pg-"); err != nil {
+	if s.Process, err = testserver.New(program); err != nil {
 		return nil, err
 	}
-	if err := s.startWatchdog(); err != nil {
-		return nil, errors.Join(err, os.RemoveAll(s.dir))
+	if err = s.initialise(binaries); err == nil {
+		err = s.Launch()
 	}
-	if err := s.initialise(); err != nil {
-		return nil, errors.Join(err, s.Stop())
-	}
-	if err := s.launchOnFreePort(); err != nil {
+	if err != nil {
 		return nil, errors.Join(err, s.Stop())
 	}
 	return s, nil
+}
+
+func (o Options) args(port string) []string {
+	args := []string{"-D", "data", "-p", port, "--listen_addresses=127.0.0.1", "--unix_socket_directories=", "--max_connections=300"}
+	if !o.Durable {
+		args = append(args, "--fsync=off", "--full_page_writes=off", "--shared_buffers=32MB")
+	}
+	return args
+}
+
+func (s *Server) initialise(binaries string) error {
+	// Without a password, any local user could run programs as the server's owner.
+	if err := s.WriteFile("password", s.password); err != nil {
+		return err
+	}
+	locale := "C.UTF-8"
+	if runtime.GOOS == "darwin" {
+		locale = "en_US.UTF-8"
+	}
+	output, err := s.Command(filepath.Join(binaries, "initdb"),
+		"--pgdata=data", "--username="+superuser, "--pwfile=password", "--auth=scram-sha-256",
+		"--encoding=UTF8", "--locale="+locale, "--no-sync").CombinedOutput()
+	if err != nil {
+		return fmt.Errorf("initdb: %w\n%s", err, output)
+	}
+	return nil
 }
 
 // CreateDatabase makes an empty database and returns its postgres:// address.
@@ -82,46 +100,6 @@ func (s *Server) CreateDatabase() (string, error) {
 	return s.url(name), nil
 }
 
-// Halt shuts the server down and keeps its data: open connections break and new ones are refused.
-func (s *Server) Halt() error {
-	s.mu.Lock()
-	defer s.mu.Unlock()
-	return s.shutDown(fastShutdown)
-}
-
-// Resume starts a halted server again at the same address, and waits until it answers.
-func (s *Server) Resume() error {
-	s.mu.Lock()
-	defer s.mu.Unlock()
-	if s.lifeline == nil {
-		return errors.New("the server was stopped and its data is gone")
-	}
-	if s.running != nil {
-		return nil
-	}
-	return s.launch()
-}
-
-// Restart is Halt and then Resume.
-func (s *Server) Restart() error {
-	if err := s.Halt(); err != nil {
-		return err
-	}
-	return s.Resume()
-}
-
-// Stop ends the server and deletes its data. A second call does nothing.
-func (s *Server) Stop() error {
-	s.mu.Lock()
-	defer s.mu.Unlock()
-	if s.lifeline == nil {
-		return nil
-	}
-	err := errors.Join(s.shutDown(immediateShutdown), s.lifeline.Close(), s.watchdog.Wait())
-	s.lifeline = nil
-	return err
-}
-
 func (s *Server) createDatabase() (string, error) {
 	name := fmt.Sprintf("test_%d", s.databases.Add(1))
 	if err := s.exec("CREATE DATABASE " + name + " TEMPLATE template0"); err != nil {
@@ -131,15 +109,11 @@ func (s *Server) createDatabase() (string, error) {
 }
 
 func (s *Server) url(database string) string {
-	return fmt.Sprintf("postgres://%s:%s@%s/%s?sslmode=disable", superuser, s.password, s.address(), database)
-}
-
-func (s *Server) address() string {
-	return fmt.Sprintf("127.0.0.1:%d", s.port)
+	return fmt.Sprintf("postgres://%s:%s@%s/%s?sslmode=disable", superuser, s.password, s.Address(), database)
 }
 
 func (s *Server) exec(statement string) error {
-	ctx, cancel := context.WithTimeout(context.Background(), patience)
+	ctx, cancel := context.WithTimeout(context.Background(), testserver.Patience)
 	defer cancel()
 	conn, err := pgx.Connect(ctx, s.url("postgres"))
 	if err != nil {
