@@ -116,7 +116,7 @@ func TestBrowserManagesSettingsAndOwnAccount(t *testing.T) {
 	confirmDialog(p.Click("Change password").Fill("New password", newPassword), "Save", "Password changed")
 
 	// Long after the sign-in, a change needs the password again.
-	_, err := s.DB().ExecContext(t.Context(), "UPDATE sessions SET created = created - ?", time.Hour.Milliseconds())
+	_, err := s.DB().ExecContext(t.Context(), "UPDATE sessions SET signed_in = signed_in - ?", time.Hour.Milliseconds())
 	require.NoError(t, err)
 	p.Click("Change e-mail").Fill("New e-mail", "boss@example.com").Fill("Current password", newPassword)
 	confirmDialog(p, "Send link", "Open the link").SeeIn(".facts", harness.AdminEmail)
