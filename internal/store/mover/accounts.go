@@ -1,0 +1,142 @@
+package mover
+
+import (
+	"context"
+	"fmt"
+	"iter"
+	"slices"
+
+	"github.com/gatehouse-id/gatehouse/internal/core/account"
+	"github.com/gatehouse-id/gatehouse/internal/core/apikey"
+	"github.com/gatehouse-id/gatehouse/internal/core/authz"
+	"github.com/gatehouse-id/gatehouse/internal/kit/fault"
+	"github.com/gatehouse-id/gatehouse/internal/kit/paging"
+	"github.com/gatehouse-id/gatehouse/internal/kit/text"
+)
+
+const (
+	// deadPrefix is all the prefix that BulwarkAuthAdmin's early keys have, so nothing could find them.
+	deadPrefix   = "api_"
+	changedSince = "it has changed in MongoDB since it was copied, and stays as it is in SQL"
+)
+
+func aboutAccount(a account.Account) Subject { return Subject{accounts, a.TenantID, a.ID, a.Email} }
+
+func (m Mover) copyAccounts(ctx context.Context, tenantID string) error {
+	items := paging.All(func(r paging.Request) (paging.Page[account.Account], error) {
+		if err := ctx.Err(); err != nil {
+			return paging.Page[account.Account]{}, err
+		}
+		return m.From.Accounts.List(ctx, tenantID, account.Filter{}, r)
+	})
+	owners, err := ownersOfAddresses(items)
+	if err != nil {
+		return fmt.Errorf("read %s: %w", accounts, err)
+	}
+	return job[account.Account]{
+		tenantID: tenantID, collection: accounts, items: items, about: aboutAccount, uniqueIDs: true,
+		put: func(b *batch, ctx context.Context, a account.Account) error {
+			return b.putAccount(ctx, a, owners[text.Fold(a.Email)].id)
+		},
+	}.run(ctx, m)
+}
+
+type owner struct {
+	id   string
+	rank int
+}
+
+// ownersOfAddresses picks one account for each folded address, as SQL has room for no more. Among
+// twins, one that is in use goes before an abandoned registration, and then the oldest.
+func ownersOfAddresses(all iter.Seq2[account.Account, error]) (map[string]owner, error) {
+	owners := map[string]owner{}
+	for a, err := range all {
+		if err != nil {
+			return nil, err
+		}
+		rank := 1
+		switch {
+		case a.Status() == account.Active:
+			rank = 4
+		case a.Deleted:
+		case a.Verified:
+			rank = 3
+		default:
+			rank = 2
+		}
+		if address := text.Fold(a.Email); rank > owners[address].rank {
+			owners[address] = owner{a.ID, rank}
+		}
+	}
+	return owners, nil
+}
+
+func (b *batch) putAccount(ctx context.Context, a account.Account, ownerID string) error {
+	subject := aboutAccount(a)
+	if there, err := b.To.Accounts.Read(ctx, a.TenantID, a.ID); !fault.Is(err, fault.NotFound) {
+		if a.Modified.After(there.Modified) {
+			b.Report.note(subject, changedSince)
+		}
+		b.Report.present(accounts)
+		return err
+	}
+	if ownerID != "" && ownerID != a.ID {
+		b.Report.Leave(subject, "its address differs only by letter case from that of account %q; change one of them", ownerID)
+		return nil
+	}
+	if other, err := b.To.Accounts.ReadByEmail(ctx, a.TenantID, a.Email); !fault.Is(err, fault.NotFound) {
+		b.Report.Leave(subject, "account %q in SQL has this address; change that account's address, or purge it", other.ID)
+		return err
+	}
+	var held authz.Grants
+	for _, grant := range a.Grants {
+		usable, err := b.define(ctx, subject, definition{grant.Kind, grant.Name})
+		if err != nil {
+			return err
+		}
+		if usable {
+			held = append(held, grant)
+		}
+	}
+	// BulwarkAuth may list one identity twice.
+	var links []account.Link
+	for _, link := range a.Links {
+		if !slices.Contains(links, link) {
+			links = append(links, link)
+		}
+	}
+	a.Grants, a.Links = held, links
+	b.Report.copied(accounts)
+	return b.To.Accounts.Create(ctx, a)
+}
+
+func aboutKey(k apikey.Key) Subject { return Subject{keys, k.TenantID, k.ID, k.Name} }
+
+func (m Mover) copyKeys(ctx context.Context, tenantID string) error {
+	return job[apikey.Key]{
+		tenantID: tenantID, collection: keys, about: aboutKey, uniqueIDs: true, put: (*batch).putKey,
+		items: paging.All(func(r paging.Request) (paging.Page[apikey.Key], error) {
+			return m.From.APIKeys.List(ctx, tenantID, apikey.Filter{}, r)
+		}),
+	}.run(ctx, m)
+}
+
+func (b *batch) putKey(ctx context.Context, k apikey.Key) error {
+	if there, err := b.To.APIKeys.Read(ctx, k.TenantID, k.ID); !fault.Is(err, fault.NotFound) {
+		if k.Modified.After(there.Modified) {
+			b.Report.note(aboutKey(k), changedSince)
+		}
+		b.Report.present(keys)
+		return err
+	}
+	if k.Prefix == deadPrefix || k.Prefix == "" {
+		b.Report.Leave(aboutKey(k), "its prefix is just %q, and such a key never worked; give account %q a new one", k.Prefix, k.AccountID)
+		return nil
+	}
+	if found, err := exists(b.To.Accounts.Read(ctx, k.TenantID, k.AccountID)); !found {
+		b.Report.Leave(aboutKey(k), "its account %q does not exist, or did not move", k.AccountID)
+		return err
+	}
+	b.Report.copied(keys)
+	return b.To.APIKeys.Create(ctx, k)
+}
