@@ -13,12 +13,14 @@ import (
 	"github.com/gatehouse-id/gatehouse/internal/core/account"
 	"github.com/gatehouse-id/gatehouse/internal/core/activity"
 	"github.com/gatehouse-id/gatehouse/internal/core/apikey"
+	"github.com/gatehouse-id/gatehouse/internal/core/application"
 	"github.com/gatehouse-id/gatehouse/internal/core/authz"
 	"github.com/gatehouse-id/gatehouse/internal/core/factor"
 	"github.com/gatehouse-id/gatehouse/internal/core/limit"
 	"github.com/gatehouse-id/gatehouse/internal/core/mail"
 	"github.com/gatehouse-id/gatehouse/internal/core/rbac"
 	"github.com/gatehouse-id/gatehouse/internal/core/session"
+	"github.com/gatehouse-id/gatehouse/internal/core/social"
 	"github.com/gatehouse-id/gatehouse/internal/core/tenant"
 	"github.com/gatehouse-id/gatehouse/internal/core/ticket"
 	"github.com/gatehouse-id/gatehouse/internal/kit/clock"
@@ -43,6 +45,8 @@ func fillTenant(ctx context.Context, db *sqlstore.DB, id string) error {
 		directory.Accounts.Create(ctx, ada),
 		directory.APIKeys.Create(ctx, apikey.Key{ID: ident.New(), TenantID: id, AccountID: ada.ID, Prefix: ident.New()}),
 		records.Sessions.Create(ctx, session.Session{ID: ident.New(), TenantID: id, AccountID: ada.ID}),
+		records.Applications.Create(ctx, application.Application{ID: ident.New(), TenantID: id, ClientID: ident.New()}),
+		records.OAuthConfigs.Create(ctx, social.Config{ID: ident.New(), TenantID: id, SealedSecret: []byte("sealed")}),
 		records.Tickets.Create(ctx, ticket.Ticket{Digest: ident.New(), TenantID: id}),
 		records.Activity.Create(ctx, activity.Entry{ID: ident.New(), TenantID: id, Action: activity.SignedIn}),
 		records.Settings.Put(ctx, id, "NAME", "value"),
