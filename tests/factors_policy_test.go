@@ -43,7 +43,7 @@ func TestRequiredFactorIsEnrolledBeforeAnythingElseAndOnlyOnce(t *testing.T) {
 		v, rival := e.pending(t, "2fa-enrol"), e.pending(t, "2fa-enrol")
 		app, rivalApp := v.Get("/gui/2fa-enrol").Authenticator(), rival.Get("/gui/2fa-enrol").Authenticator()
 
-		e.comesTo(t, askedToEnrol, rival.Copy().Verify(rivalApp.Code(0)))
+		e.comesTo(t, turnedAway, rival.Copy().Verify(rivalApp.Code(0)))
 		e.comesTo(t, turnedAway, v.Post("/gui/2fa-enrol", app.Confirmation(app.Wrong())))
 		e.comesTo(t, turnedAway, v.Post("/gui/2fa-enrol", rivalApp.Confirmation(rivalApp.Code(0))))
 		sentToSignIn(t, v.Get("/gui/my-account"))

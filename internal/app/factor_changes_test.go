@@ -6,7 +6,9 @@ import (
 
 	"github.com/pquerna/otp/totp"
 	"github.com/stretchr/testify/assert"
+	"golang.org/x/crypto/bcrypt"
 
+	"github.com/gatehouse-id/gatehouse/internal/core/account"
 	"github.com/gatehouse-id/gatehouse/internal/core/authz"
 	"github.com/gatehouse-id/gatehouse/internal/core/factor"
 	"github.com/gatehouse-id/gatehouse/internal/core/session"
@@ -77,4 +79,33 @@ func TestNewAuthenticatorReplacesTheOld(t *testing.T) {
 	in.clock.Advance(30 * time.Second)
 	in.refused(wrongFactor, in.tryFactor(in.codeOf(old)))
 	in.ok(in.tryFactor(in.codeOf(fresh)))
+}
+
+func TestRehashDoesNotHideThatTheMailboxSetThePassword(t *testing.T) {
+	in := install(t)
+	ada, _ := in.signIn()
+	recovery, err := in.Factors.SetMailedCodes(in.ctx, ada, true, "")
+	in.ok(err)
+	outdated, err := bcrypt.GenerateFromPassword([]byte(phrase), bcrypt.MinCost)
+	in.ok(err)
+	hash := func() string {
+		stored, err := in.Directory.Accounts.Read(in.ctx, home, in.ada.ID)
+		in.ok(err)
+		return stored.PasswordHash
+	}
+	reset, err := in.Directory.Accounts.Update(in.ctx, home, in.ada.ID, func(a account.Account) (account.Account, error) {
+		a.PasswordHash = string(outdated)
+		return a, nil
+	})
+	in.ok(err)
+	in.ok(errOf(in.Factors.NoteReset(in.ctx, reset)))
+
+	for range 2 {
+		asked := in.tryFactor("")
+		in.refused(signin.CodeSecondFactor, asked)
+		assert.NotContains(t, asked.Error(), "mailed")
+	}
+	in.ok(in.tryFactor(recovery[0]))
+	in.ok(in.tryFactor(recovery[1]))
+	assert.NotEqual(t, string(outdated), hash())
 }

@@ -32,12 +32,23 @@ type First struct {
 func (s *Service) Demand(ctx context.Context, subject authz.Subject, first First) (Demand, error) {
 	has, f, err := s.summarize(ctx, subject)
 	// One mailbox is never both factors, also not by way of a password that it reset.
-	byMail := first.ByMail || (first.Password && f.MailedPassword == secret.Digest(first.Account.PasswordHash))
+	byMail := first.ByMail || (first.Password && f.cameByMail(first.Account))
 	return Demand{
 		// An owner of a passkey is never asked to enrol, or a stolen password could add a factor of its own.
 		Code: f.Any() || (has.Required && has.Protected()), Enrol: has.Required && !has.Protected(),
 		TOTP: has.TOTP, MailedCode: has.MailedCodes && !byMail, Passkey: len(has.Passkeys) > 0,
 	}, err
+}
+
+func (f Factors) cameByMail(owner account.Account) bool {
+	return f.MailedPassword == secret.Digest(owner.PasswordHash)
+}
+
+// PasswordCameByMail reports whether the mailbox alone set the account's password, and no second
+// factor has vouched for it since.
+func (s *Service) PasswordCameByMail(ctx context.Context, owner account.Account) (bool, error) {
+	f, err := s.deps.Factors.Read(ctx, owner.TenantID, owner.ID)
+	return f.cameByMail(owner), err
 }
 
 // MailCode sends a second-factor code in place of the last.

@@ -37,8 +37,9 @@ type proof struct {
 
 func (p proof) byMail() bool { return p.method == byCode || p.method == byLink }
 
+// first counts a provider as the mailbox: it often hosts that, or was linked on the address alone.
 func (p proof) first() factor.First {
-	return factor.First{Account: p.account, ByMail: p.byMail(), Password: p.method == byPassword}
+	return factor.First{Account: p.account, ByMail: p.byMail() || p.method == byProvider, Password: p.method == byPassword}
 }
 
 func (p proof) use(ctx context.Context) error {
@@ -75,6 +76,16 @@ func (s *Service) complete(ctx context.Context, attempt Attempt, given proof) (l
 // hold locks the account, and refuses it unless it may come through this door now.
 func (s *Service) hold(ctx context.Context, attempt Attempt, p proof) (_ proof, subject authz.Subject, err error) {
 	checked := p.account
+	if p.upgradedHash != "" {
+		// A password that the mailbox set is known by its hash, which must stay until its owner shows more.
+		mailed, err := s.deps.Factors.PasswordCameByMail(ctx, checked)
+		if err != nil {
+			return p, subject, err
+		}
+		if mailed {
+			p.upgradedHash = ""
+		}
+	}
 	p.account, err = s.deps.Accounts.Update(ctx, checked.TenantID, checked.ID, func(a account.Account) (account.Account, error) {
 		if a.PasswordHash != checked.PasswordHash {
 			return a, errPasswordChanged

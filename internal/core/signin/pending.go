@@ -134,6 +134,10 @@ func (s *Service) Resume(ctx context.Context, token string, door session.Door, c
 
 // Verify finishes a pending sign-in with its second factor.
 func (s *Service) Verify(ctx context.Context, pending Pending, code string) (session.Live, error) {
+	// There is no factor to check, and asking again would trade the ticket for a fresh one.
+	if pending.Enrol {
+		return session.Live{}, startAgain()
+	}
 	if err := fault.First(s.begin(&pending.attempt), text.Required("otp", &code, text.MaxName)); err != nil {
 		return session.Live{}, err
 	}
