@@ -86,6 +86,19 @@ var consoleRoutes = func() (all []consoleRoute) {
 	changes("PUT "+types+"/{mailType}", "emailTypeUpdated", named)
 	deletes(types+"/{mailType}", "", "emailTypeDeleted")
 
+	const app, oauth = "/gui/applications/{application}", "/gui/oauth/{oauthConfig}"
+	lists("/gui/applications", "/new", "/{application}", "/{application}/edit")
+	changes("POST /gui/applications", "applicationCreated", named)
+	changes("PUT "+app, "applicationUpdated", named)
+	dialog(app+"/secret", "applicationUpdated", nil)
+	deletes(app, "", "applicationDeleted")
+	lists("/gui/oauth", "/new", "/{oauthConfig}/edit")
+	changes("POST /gui/oauth", "oauthConfigCreated", Form{"provider": "{new}", "issuer": idleIssuer, "clientId": "c", "clientSecret": "s"})
+	changes("PUT "+oauth, "oauthConfigUpdated", named)
+	changes("POST "+oauth+"/disable", "oauthConfigUpdated", nil)
+	changes("POST "+oauth+"/enable", "oauthConfigUpdated", nil)
+	deletes(oauth, "", "oauthConfigDeleted")
+
 	needing(accountsRead)
 	lists("/gui/users", "/search", "/{account}")
 	lists("/gui/api-keys")

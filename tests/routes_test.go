@@ -47,7 +47,7 @@ var (
 
 // routes lists every operation of the JSON APIs. A new one needs a row, which puts it through the
 // tests of callers and of bad input.
-var routes = slices.Concat(accountRoutes, mailRoutes)
+var routes = slices.Concat(accountRoutes, mailRoutes, applicationRoutes)
 
 var accountRoutes = []route{
 	{nothing, 200, "GET", "/health", nil},
@@ -244,6 +244,8 @@ func (sc scene) add(name string) {
 			"{email}": account.Email, "{access}": session.Access, "{refresh}": session.Refresh,
 			"{session}": tn.Get(account.Path + "/sessions").One().Str("id"),
 		})
+	case "{application}", "{oauthConfig}", "{socialTenant}", "{idToken}":
+		sc.addApplicationThing(name, fresh)
 	default:
 		sc.things[name] = sc.mailThing(name, fresh)
 	}

@@ -62,6 +62,9 @@ func StartOIDC(t testing.TB) *Provider {
 	return p
 }
 
+// StartOIDC starts an issuer that lasts as long as the server's test.
+func (s *Server) StartOIDC() *Provider { return StartOIDC(s.t) }
+
 // StartGitHub starts a stand-in for the four routes of GitHub Enterprise Server that a sign-in uses.
 func StartGitHub(t testing.TB) *Provider {
 	p := &Provider{t: t, ClientID: Unique("client"), ClientSecret: Unique("secret")}

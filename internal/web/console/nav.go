@@ -29,6 +29,8 @@ var navigation = []navItem{
 	{"Access", "Roles", "shield-check", "/gui/roles", authz.ReadRBAC},
 	{"Access", "Permissions", "check2-square", "/gui/permissions", authz.ReadRBAC},
 	{"Access", "User roles", "person-badge", "/gui/user-roles", authz.ReadRBAC | authz.ReadAccounts},
+	{"Connect", "Applications", "grid", applicationsPath, authz.TenantAdmin},
+	{"Connect", "OAuth configs", "box-arrow-in-right", oauthPath, authz.TenantAdmin},
 	{"Mail", "Mail servers", "envelope", mailServersPath, authz.TenantAdmin},
 	{"Mail", "Mail templates", "file-earmark-richtext", mailTemplatesPath, authz.TenantAdmin},
 	{"Mail", "Mail types", "tags", mailTypesPath, authz.TenantAdmin},

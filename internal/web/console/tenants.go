@@ -125,6 +125,7 @@ func (c *console) tenantFields(r *ui.Request, t *tenant.Tenant) ([]ui.Field, err
 func (c *console) tenantLoses(r *ui.Request, t tenant.Tenant) (string, error) {
 	users, usersErr := c.Accounts.List(r.Ctx, r.Actor, t.ID, account.Filter{}, counting)
 	roles, rolesErr := c.RBAC.ListRoles(r.Ctx, r.Actor, t.ID, "", counting)
-	return fmt.Sprintf("This removes its %s and %s, with their keys, sessions and activity. It cannot be undone.",
-		ui.Count(users.Total, "account"), ui.Count(roles.Total, "role")), fault.First(usersErr, rolesErr)
+	apps, appsErr := c.Applications.List(r.Ctx, r.Actor, t.ID, "", counting)
+	return fmt.Sprintf("This removes its %s and %s, with their keys, sessions and activity, and its %s. It cannot be undone.",
+		ui.Count(users.Total, "account"), ui.Count(roles.Total, "role"), ui.Count(apps.Total, "application")), fault.First(usersErr, rolesErr, appsErr)
 }
