@@ -138,9 +138,12 @@ func TestMailedCodeWorksOnceUntilReplacedOrExpired(t *testing.T) {
 
 func TestOneMailboxIsNeverBothFactors(t *testing.T) {
 	harness.EachStore(t, func(t *testing.T, store *Store) {
-		for _, name := range []string{"API logon code", "console magic link"} {
+		for _, name := range []string{"API logon code", "console magic link", "portal link", "portal provider", "API provider"} {
 			t.Run(name, func(t *testing.T) {
 				way, e := waysIn[name], newEntrant(store.Shared(t))
+				if strings.HasSuffix(name, "provider") {
+					way.equip(e)
+				}
 				recovery := e.console.Own("mailed-codes/on", nil).RecoveryCodes()
 				e.Inbox.Next("codes by mail") // the notice, which holds no code
 				e.console.Own("magic-link/on", nil).Is(200)

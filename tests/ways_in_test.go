@@ -20,6 +20,9 @@ type entrant struct {
 	// console is signed in from the start, to set factors up with.
 	console harness.Console
 	passkey harness.Passkey
+	// provider knows the entrant as identity.
+	provider outside
+	identity harness.Identity
 }
 
 func newEntrant(s *Server) *entrant {
@@ -98,6 +101,35 @@ var waysIn = map[string]wayIn{
 		equip:       func(e *entrant) { e.passkey = e.console.AddPasskey() },
 		begin:       func(e *entrant) signInStep { return e.onPages(e.passkey.SignIn) },
 	},
+	"portal password": {begin: func(e *entrant) signInStep {
+		return e.onPages(func(v harness.Visitor) *harness.Reply { return v.TryPortal(e.tenant.ID, e.Email, harness.Password) })
+	}},
+	"portal link": {begin: func(e *entrant) signInStep {
+		e.server.Visitor().TryPortal(e.tenant.ID, e.Email, "").Is(200)
+		link := e.Inbox.Link("/public/login")
+		return e.onPages(func(v harness.Visitor) *harness.Reply { return v.Submit(link, nil) })
+	}},
+	"portal passkey": {
+		bothFactors: true,
+		equip:       func(e *entrant) { e.passkey = e.console.AddPasskey() },
+		begin: func(e *entrant) signInStep {
+			return e.onPages(func(v harness.Visitor) *harness.Reply { return e.passkey.SignInToPortal(v, e.tenant.ID) })
+		},
+	},
+	"portal provider": {equip: (*entrant).meetProvider, begin: func(e *entrant) signInStep {
+		return e.onPages(func(v harness.Visitor) *harness.Reply { return e.provider.signIn(v, e.identity) })
+	}},
+	"API provider": {equip: (*entrant).meetProvider, begin: func(e *entrant) signInStep {
+		token := e.provider.IDToken(e.identity, nil)
+		return func(otp string) *harness.Reply {
+			return e.Post("authenticate/social", J{"provider": e.provider.name, "id": token, "clientId": harness.ClientID, "otp": otp})
+		}
+	}},
+}
+
+// meetProvider offers a provider whose identity joins the entrant's account by its address.
+func (e *entrant) meetProvider() {
+	e.provider, e.identity = offer(e.tenant, "sso", e.server.StartOIDC(), J{"linkByEmail": true}), harness.NewIdentity(e.Email)
 }
 
 // What a try at signing in can come to.
