@@ -38,7 +38,7 @@ func TestDemoServesSampleDataAndLeavesRealDataAlone(t *testing.T) {
 		admin := s.SignIn(sample[0], sample[1], access[2])
 		for list, least := range map[string]int{
 			"accounts?status=active": 1000, "accounts?status=unverified": 10, "accounts?status=disabled": 10, "accounts?status=deleted": 10,
-			"sessions?size=1": 10, "activity?action=signin.succeeded": 1000, "activity?action=signin.failed": 100, "activity?action=account.created": 5,
+			"applications?size=1": 3, "sessions?size=1": 10, "activity?action=signin.succeeded": 1000, "activity?action=signin.failed": 100, "activity?action=account.created": 5,
 		} {
 			total, err := strconv.Atoi(admin.Get(list + "&page=0").Is(200).Header.Get("X-Total-Count"))
 			require.NoError(t, err, list)

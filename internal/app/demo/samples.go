@@ -9,6 +9,12 @@ type sampleTenant struct {
 	accounts                  int
 	roles                     []sampleRole // most accounts hold the first
 	keys                      []sampleKey
+	apps                      []sampleApp
+}
+
+type sampleApp struct {
+	name, subdomain, role string
+	public                bool
 }
 
 type sampleRole struct {
@@ -34,6 +40,7 @@ var sampleTenants = []sampleTenant{
 			supportRole,
 		},
 		keys: []sampleKey{{name: "Warehouse scanners"}, {name: "Billing export", daysLeft: 5}},
+		apps: []sampleApp{{"Shipment tracker", "track", "", false}, {"Dispatch board", "dispatch", "dispatcher", false}, {"Driver app", "drivers", "", true}},
 	},
 	{
 		name: "Brightwell Clinics", description: "Appointments and records for a chain of clinics", domain: "brightwell.example.org", accounts: 850,
@@ -44,6 +51,7 @@ var sampleTenants = []sampleTenant{
 			supportRole,
 		},
 		keys: []sampleKey{{name: "Appointment reminders", daysLeft: 180}, {name: "Old lab interface", suspended: true}},
+		apps: []sampleApp{{"Appointments", "book", "", true}, {"Medical records", "records", "clinician", false}},
 	},
 	{
 		name: "Cobalt Academy", description: "Online courses", domain: "cobalt.example.net", accounts: 550,
@@ -53,6 +61,7 @@ var sampleTenants = []sampleTenant{
 			{"registrar", "Enrols students", "courses:read accounts:manage"},
 		},
 		keys: []sampleKey{{name: "Enrolment sync", daysLeft: 12}},
+		apps: []sampleApp{{"Classroom", "learn", "", false}, {"Gradebook", "grades", "teacher", false}},
 	},
 	{
 		name: "Driftwood Studio", description: "A design agency and its clients", domain: "driftwood.example.com", accounts: 200,
@@ -61,6 +70,7 @@ var sampleTenants = []sampleTenant{
 			{"designer", "Makes and publishes work", "projects:read projects:write assets:upload"},
 		},
 		keys: []sampleKey{{name: "Site builds"}},
+		apps: []sampleApp{{"Draft reviews", "review", "", false}},
 	},
 }
 

@@ -10,6 +10,7 @@ import (
 	"github.com/gatehouse-id/gatehouse/internal/app"
 	"github.com/gatehouse-id/gatehouse/internal/core/account"
 	"github.com/gatehouse-id/gatehouse/internal/core/apikey"
+	"github.com/gatehouse-id/gatehouse/internal/core/application"
 	"github.com/gatehouse-id/gatehouse/internal/core/authz"
 	"github.com/gatehouse-id/gatehouse/internal/core/rbac"
 	"github.com/gatehouse-id/gatehouse/internal/core/tenant"
@@ -85,7 +86,7 @@ func (s seeder) found(ctx context.Context, root authz.Actor, sample sampleTenant
 		return nil, err
 	}
 	c.admin = s.actorOf(admin)
-	for _, step := range []func(context.Context, *company) error{s.addRoles, s.addKeys, s.addAccounts} {
+	for _, step := range []func(context.Context, *company) error{s.addRoles, s.addKeys, s.addApplications, s.addAccounts} {
 		if err := step(ctx, c); err != nil {
 			return nil, err
 		}
@@ -144,6 +145,18 @@ func (s seeder) addKeys(ctx context.Context, c *company) error {
 			})
 		}
 		if err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
+func (s seeder) addApplications(ctx context.Context, c *company) error {
+	for _, sample := range c.apps {
+		s.clock.Advance(11 * time.Minute)
+		home := "https://" + sample.subdomain + "." + c.domain + "/"
+		draft := application.Draft{Name: sample.name, HomeURL: home, RedirectURIs: []string{home + "callback"}, RequiredRole: sample.role, Public: sample.public}
+		if _, _, err := s.Applications.Create(ctx, c.admin, c.id, draft); err != nil {
 			return err
 		}
 	}
