@@ -64,7 +64,7 @@ func (r accounts) Read(ctx context.Context, tenantID, id string) (account.Accoun
 func (r accounts) ReadByEmail(ctx context.Context, tenantID, email string) (account.Account, error) {
 	exact, missing := r.read(ctx, where("tenantId", tenantID, "email", strings.TrimSpace(email)))
 	if !fault.Is(missing, fault.NotFound) {
-		return exact, missing
+		return exact, r.db.accounts.discreet(missing)
 	}
 	found, err := r.db.accounts.anyCase(ctx, where("tenantId", tenantID), "email", email)
 	if len(found) == 1 {
@@ -77,7 +77,8 @@ func (r accounts) ReadByEmail(ctx context.Context, tenantID, email string) (acco
 }
 
 func (r accounts) ReadByUsername(ctx context.Context, tenantID, username string) (account.Account, error) {
-	return r.read(ctx, where("tenantId", tenantID, "usernameKey", text.Fold(username)))
+	a, err := r.read(ctx, where("tenantId", tenantID, "usernameKey", text.Fold(username)))
+	return a, r.db.accounts.discreet(err)
 }
 
 func (r accounts) ReadByLink(ctx context.Context, tenantID string, link account.Link) (account.Account, error) {
@@ -134,6 +135,12 @@ func (r accounts) Update(ctx context.Context, tenantID, id string, change func(a
 		was, doc := s.doc, s.doc.with(a)
 		if doc.Email != was.Email || doc.UsernameKey != was.UsernameKey {
 			if err := r.db.locked(ctx, tenantID, func(ctx context.Context) error { return r.checkNames(ctx, was, doc) }); err != nil {
+				return err
+			}
+		}
+		// Once the address has changed, neither a retry nor a settled note would find the old one's tokens.
+		if doc.Email != was.Email {
+			if _, err := r.db.dropTokens(ctx, tenantID, was.Email); err != nil {
 				return err
 			}
 		}

@@ -16,19 +16,22 @@ const mostRanges = 32
 
 // anyCase finds the documents in scope whose field is value in any letter case. BulwarkAuth keeps
 // no folded copy, and a pattern alone would read the tenant's whole index. So the look-up names each
-// spelling of the first few letters as a range, which the index serves, and the pattern does the rest.
+// spelling of the first few letters as a prefix, which the index serves, and the pattern does the rest.
 func (c collection[D]) anyCase(ctx context.Context, scope bson.D, field, value string) ([]stored[D], error) {
 	folded := text.Fold(text.Storable(value))
 	if folded == "" {
 		return nil, nil
 	}
-	var ranges bson.A
+	var starts bson.A
 	for _, start := range spellings(folded) {
-		ranges = append(ranges, slices.Concat(scope, where(field, where("$gte", start, "$lte", start+string(unicode.MaxRune)))))
+		starts = append(starts, bson.Regex{Pattern: "^" + regexp.QuoteMeta(start)})
 	}
 	pattern := bson.Regex{Pattern: "^" + regexp.QuoteMeta(folded) + "$", Options: "i"}
-	found, err := c.all(ctx, slices.Concat(scope, where(field, pattern, "$or", ranges)))
-	return slices.DeleteFunc(found, func(s stored[D]) bool { return text.Fold(s.raw.Lookup(field).StringValue()) != folded }), err
+	found, err := c.all(ctx, slices.Concat(scope, where("$and", bson.A{where(field, where("$in", starts)), where(field, pattern)})))
+	return slices.DeleteFunc(found, func(s stored[D]) bool {
+		spelt, _ := s.raw.Lookup(field).StringValueOK()
+		return text.Fold(spelt) != folded
+	}), err
 }
 
 func spellings(folded string) []string {

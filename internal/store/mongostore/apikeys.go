@@ -63,7 +63,7 @@ func (r apiKeys) Read(ctx context.Context, tenantID, id string) (apikey.Key, err
 
 func (r apiKeys) ReadByPrefix(ctx context.Context, prefix string) (apikey.Key, error) {
 	s, err := r.db.keys.one(ctx, where("keyPrefix", prefix))
-	return s.doc.model(), err
+	return s.doc.model(), r.db.keys.discreet(err)
 }
 
 func (r apiKeys) List(ctx context.Context, tenantID string, filter apikey.Filter, page paging.Request) (paging.Page[apikey.Key], error) {

@@ -112,6 +112,14 @@ func (c collection[D]) one(ctx context.Context, filter bson.D) (stored[D], error
 	return c.decode(ctx, raws[0])
 }
 
+// discreet answers NotFound for a malformed document, in a look-up that a stranger can cause.
+func (c collection[D]) discreet(err error) error {
+	if fault.Is(err, fault.Conflict) {
+		return fault.Missing(c.thing)
+	}
+	return err
+}
+
 // need answers NotFound unless a document matches, well-formed or not.
 func (c collection[D]) need(ctx context.Context, filter bson.D) error {
 	raws, err := c.fetch(ctx, filter, options.Find().SetLimit(1).SetProjection(where("_id", 1)))

@@ -15,7 +15,7 @@ import (
 )
 
 // crowd makes many accounts in the same instant.
-func (s *directorySuite) crowd(size int) []account.Account {
+func (s *listFixture) crowd(size int) []account.Account {
 	accounts := make([]account.Account, size)
 	for i := range accounts {
 		accounts[i] = newAccount(s.home, fmt.Sprintf("n%d@crowd.example", size-i))
@@ -33,7 +33,7 @@ func (s *directorySuite) crowd(size int) []account.Account {
 	return accounts
 }
 
-func (s *directorySuite) TestAccountsOfOneInstantArePagedEachOnce() {
+func (s *crowdSuite) TestAccountsOfOneInstantArePagedEachOnce() {
 	accounts, all := s.crowd(1000), s.accountList(s.home, account.Filter{})
 	for _, size := range []int{73, 500, paging.MaxSize} {
 		all.pagesThrough(s.T(), size, accounts...)
@@ -84,7 +84,7 @@ func (s *directorySuite) TestEveryListRefusesABadCursor() {
 func (s *directorySuite) TestAccountSearchIsLiteralInASmallTenant() { s.checkAccountSearch() }
 
 // Past 5,000 accounts a store may search by an index, which must give the same answers.
-func (s *directorySuite) TestAccountSearchIsLiteralInALargeTenant() {
+func (s *crowdSuite) TestAccountSearchIsLiteralInALargeTenant() {
 	accounts := s.crowd(5050)
 	s.checkAccountSearch()
 	page := got(s.accountList(s.home, account.Filter{Query: "@CROWD"})(paging.Request{Size: 10, Offset: 5000, Count: true})).must(s.T())
@@ -92,7 +92,7 @@ func (s *directorySuite) TestAccountSearchIsLiteralInALargeTenant() {
 	s.Equal(len(accounts), page.Total)
 }
 
-func (s *directorySuite) checkAccountSearch() {
+func (s *listFixture) checkAccountSearch() {
 	search := func(query string) list[account.Account] { return s.accountList(s.home, account.Filter{Query: query}) }
 	named := func(tenantID, name string, grants ...authz.Grant) account.Account {
 		a := newAccount(tenantID, ident.New()+"@example.com", grants...)

@@ -15,7 +15,15 @@ import (
 // accounts quickly, and never relies on a rollback.
 func Directory(t *testing.T, directory store.Directory, tx txn.Runner) {
 	t.Helper()
-	suite.Run(t, &directorySuite{directoryFixture: directoryFixture{Directory: directory}, tx: tx})
+	DirectoryWithoutCrowds(t, directory, tx)
+	suite.Run(t, &crowdSuite{listFixture{directoryFixture{Directory: directory}, tx}})
+}
+
+// DirectoryWithoutCrowds leaves out the checks that make thousands of accounts, for a stand-in that
+// reads a whole collection at each look-up.
+func DirectoryWithoutCrowds(t *testing.T, directory store.Directory, tx txn.Runner) {
+	t.Helper()
+	suite.Run(t, &directorySuite{listFixture{directoryFixture{Directory: directory}, tx}})
 }
 
 // DirectoryConcurrency checks the directory under simultaneous calls. It stands apart because a
@@ -31,9 +39,13 @@ func Records(t *testing.T, records store.Records) {
 	suite.Run(t, &recordsSuite{Records: records})
 }
 
-type directorySuite struct {
+type listFixture struct {
 	directoryFixture
 	tx txn.Runner
 }
+
+type directorySuite struct{ listFixture }
+
+type crowdSuite struct{ listFixture }
 
 type concurrencySuite struct{ directoryFixture }
