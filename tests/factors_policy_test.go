@@ -168,11 +168,10 @@ func TestAdminResetsFactorsAndDeletesPasskeys(t *testing.T) {
 }
 
 func TestOnlyPasskeyOfAnAccountWithNoPasswordStays(t *testing.T) {
-	harness.EachServer(t, func(t *testing.T, s *Server) {
+	harness.EachServer(t, func(_ *testing.T, s *Server) {
 		e := newEntrant(s)
 		first, last := e.console.AddPasskey(), e.console.AddPasskey()
-		_, err := s.DB().ExecContext(t.Context(), "UPDATE accounts SET password_hash = '' WHERE id = $1", e.account.ID)
-		require.NoError(t, err)
+		e.account.SetPasswordHash("")
 		e.tenant.Delete(e.account.Path + "/passkeys/" + first.ID).Is(204)
 		e.tenant.Delete(e.account.Path+"/passkeys/"+last.ID).Problem(409, "only way")
 		last.SignIn(s.Visitor()).Is(200)

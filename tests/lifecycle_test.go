@@ -45,8 +45,12 @@ func TestStartRepairsBuiltInRoles(t *testing.T) {
 	harness.EachStore(t, func(t *testing.T, store *Store) {
 		s := store.Start(t)
 		tn := s.NewTenant()
-		_, err := s.DB().ExecContext(t.Context(), "DELETE FROM role_permissions WHERE tenant_id = $1", tn.ID)
-		require.NoError(t, err)
+		if s.Mongo() != nil {
+			s.SetDocuments("roles", J{"tenantId": tn.ID}, J{"permissionIds": nil})
+		} else {
+			_, err := s.DB().ExecContext(t.Context(), "DELETE FROM role_permissions WHERE tenant_id = $1", tn.ID)
+			require.NoError(t, err)
+		}
 		tn.Get("rbac/roles/tenant_admin").Has(J{"permissions": none})
 		s.Restart()
 		tn.Get("rbac/roles/tenant_admin").Has(J{"permissions": []string{"accounts:manage", "rbac:manage"}})

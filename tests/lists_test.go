@@ -34,14 +34,22 @@ func TestThousandAccountsOfOneInstantArePagedExactlyOnce(t *testing.T) {
 		const count, workers = 1005, 5
 		s := store.Start(t)
 		tn := s.NewTenant()
-		harness.Together(workers, func(int) (last *harness.Reply) {
-			for range count / workers {
-				last = tn.Post("accounts", J{"email": harness.Unique("user") + "@example.com"})
+		if s.Mongo() != nil {
+			docs := make([]J, count)
+			for i := range docs {
+				docs[i] = bulwarkAccount(tn.ID, nil)
 			}
-			return last
-		})
-		_, err := s.DB().ExecContext(t.Context(), "UPDATE accounts SET created = (SELECT MIN(created) FROM accounts)")
-		require.NoError(t, err)
+			s.AddDocuments("accounts", docs...)
+		} else {
+			harness.Together(workers, func(int) (last *harness.Reply) {
+				for range count / workers {
+					last = tn.Post("accounts", J{"email": harness.Unique("user") + "@example.com"})
+				}
+				return last
+			})
+			_, err := s.DB().ExecContext(t.Context(), "UPDATE accounts SET created = (SELECT MIN(created) FROM accounts)")
+			require.NoError(t, err)
+		}
 
 		all := tn.Get("accounts").Pluck("id")
 		require.Len(t, all, count)

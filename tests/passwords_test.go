@@ -18,8 +18,13 @@ func TestEveryCharacterOfALongPasswordCounts(t *testing.T) {
 			strings.Repeat("a", 72) + "X": strings.Repeat("a", 72) + "Y",
 			strings.Repeat("é", 64):       strings.Repeat("é", 63) + "e",
 			strings.Repeat("漢", 256):      strings.Repeat("漢", 255),
+			strings.Repeat("b", 72):       strings.Repeat("b", 73),
 			" padded with spaces ":        "padded with spaces",
 		} {
+			if s.Mongo() != nil && len(right) > 72 {
+				tn.Post("accounts", J{"email": "long@example.com", "password": right}).Problem(400, "password", "72 bytes")
+				continue
+			}
 			account := tn.NewAccountWith(J{"password": right})
 			account.Try(wrong).Problem(400)
 			account.Try(right).Is(200)
@@ -59,19 +64,20 @@ func TestNewPasswordEndsEverySessionButTheChangersOwn(t *testing.T) {
 
 func TestBcryptHashesVerifyAndAreUpgraded(t *testing.T) {
 	harness.EachServer(t, func(t *testing.T, s *Server) {
-		tn, db := s.NewTenant(), s.DB()
+		tn := s.NewTenant()
 		hash, err := bcrypt.GenerateFromPassword([]byte(newPassword), bcrypt.MinCost)
 		require.NoError(t, err)
 		for _, scheme := range []string{"$2a$", "$2b$", "$2y$"} {
 			ada := tn.NewAccount()
-			_, err := db.ExecContext(t.Context(), "UPDATE accounts SET password_hash = $1 WHERE id = $2", scheme+string(hash[4:]), ada.ID)
-			require.NoError(t, err)
+			ada.SetPasswordHash(scheme + string(hash[4:]))
 			ada.Try(wrongPassword).Problem(400)
 			ada.Try(newPassword).Is(200)
 
-			var stored string
-			require.NoError(t, db.QueryRowContext(t.Context(), "SELECT password_hash FROM accounts WHERE id = $1", ada.ID).Scan(&stored))
-			assert.Contains(t, stored, "$argon2id$")
+			if s.Mongo() != nil {
+				assert.Equal(t, scheme+string(hash[4:]), ada.PasswordHash(), "BulwarkAuth must go on reading it")
+			} else {
+				assert.Contains(t, ada.PasswordHash(), "$argon2id$")
+			}
 			ada.Try(newPassword).Is(200)
 		}
 	})

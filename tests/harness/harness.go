@@ -19,6 +19,7 @@ import (
 
 	"github.com/stretchr/testify/require"
 
+	"github.com/gatehouse-id/gatehouse/internal/store/mongotest"
 	"github.com/gatehouse-id/gatehouse/internal/store/pgtest"
 )
 
@@ -36,14 +37,14 @@ func Main(m *testing.M) int {
 		return 1
 	}
 	defer func() {
-		for _, store := range stores {
+		for _, store := range append(stores, Ferret) {
 			if store.shared != nil {
 				store.shared.Kill()
 			}
 		}
 		_ = os.RemoveAll(runDir)
 	}()
-	return pgtest.Main(m)
+	return pgtest.Main(mongotest.With(m))
 }
 
 // lasting is a test that leaves what it sets up for Main to clear away.

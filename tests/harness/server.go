@@ -10,6 +10,8 @@ import (
 	"testing"
 
 	"github.com/stretchr/testify/require"
+
+	"github.com/gatehouse-id/gatehouse/internal/store/mongotest"
 )
 
 // Server is one node of an installation, running or not.
@@ -19,6 +21,7 @@ type Server struct {
 
 	t          testing.TB
 	env        Env
+	mongo      *mongotest.Database
 	process    *process
 	adminToken string
 }
@@ -33,7 +36,9 @@ func newServer(t testing.TB, dir string, env Env) *Server {
 
 // Node returns another node on the same storage, not started.
 func (s *Server) Node(overrides ...Env) *Server {
-	return newServer(s.t, s.Dir, s.env.with(Env{"PORT": ""}).with(overrides...))
+	node := newServer(s.t, s.Dir, s.env.with(Env{"PORT": ""}).with(overrides...))
+	node.mongo = s.mongo
+	return node
 }
 
 // Set changes variables for later starts and commands.

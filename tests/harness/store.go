@@ -10,6 +10,7 @@ import (
 	"github.com/stretchr/testify/require"
 	_ "modernc.org/sqlite" // for Server.DB
 
+	"github.com/gatehouse-id/gatehouse/internal/store/mongotest"
 	"github.com/gatehouse-id/gatehouse/internal/store/pgtest"
 )
 
@@ -18,6 +19,8 @@ type Store struct {
 	Name string
 	// provision makes empty storage for the length of a test, and returns the settings that select it.
 	provision func(t testing.TB) Env
+	// directory makes a database for the directory, if that is not in SQL.
+	directory func(t testing.TB) mongotest.Database
 
 	mu     sync.Mutex
 	shared *Server
@@ -31,7 +34,13 @@ var (
 		return Env{"DATABASE_URL": pgtest.URL(t), "SECRET_KEY": SecretKey}
 	}}
 
-	stores = []*Store{SQLite, Postgres}
+	// Mongo is a real MongoDB where the machine has one, and FerretDB elsewhere. SQLite holds the rest.
+	Mongo = &Store{Name: "mongodb", provision: SQLite.provision, directory: mongotest.Any}
+
+	// Ferret is for the tests of the shared database's documents. It is not among the stores of EachStore.
+	Ferret = &Store{Name: "ferretdb", provision: SQLite.provision, directory: mongotest.Ferret}
+
+	stores = []*Store{SQLite, Postgres, Mongo}
 )
 
 // EachStore runs a test on every store, in parallel with other tests.
@@ -61,7 +70,14 @@ func (store *Store) New(t testing.TB, overrides ...Env) *Server {
 		"DATA_DIR": filepath.Join(dir, "data"), "REQUESTS_PER_SECOND": "100000",
 		"ADMIN_ACCOUNT": AdminEmail, "ADMIN_ACCOUNT_PASSWORD": AdminPassword,
 	}
-	return newServer(t, dir, defaults.with(store.provision(t)).with(overrides...))
+	var mongo *mongotest.Database
+	if store.directory != nil {
+		mongo = new(store.directory(t))
+		defaults["DB_CONNECTION"], defaults["DB_NAME_SEED"] = mongo.URL, mongo.NameSeed
+	}
+	s := newServer(t, dir, defaults.with(store.provision(t)).with(overrides...))
+	s.mongo = mongo
+	return s
 }
 
 // Start is New with a start. The server stops when the test ends.
