@@ -4,6 +4,7 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"io"
 	"io/fs"
 	"os"
 	"path/filepath"
@@ -20,8 +21,12 @@ const (
 
 // openSQL connects to PostgreSQL, or else opens the named file in the data directory.
 func openSQL(ctx context.Context, cfg Config, file string) (*sqlstore.DB, error) {
+	return openSQLAt(ctx, cfg, file, sqlstore.LatestSchema())
+}
+
+func openSQLAt(ctx context.Context, cfg Config, file string, schema int) (*sqlstore.DB, error) {
 	if cfg.DatabaseURL != "" {
-		db, err := sqlstore.OpenPostgres(ctx, cfg.DatabaseURL)
+		db, err := sqlstore.OpenPostgresAt(ctx, cfg.DatabaseURL, schema)
 		if err != nil {
 			return nil, fmt.Errorf("DATABASE_URL: %w", err)
 		}
@@ -31,7 +36,7 @@ func openSQL(ctx context.Context, cfg Config, file string) (*sqlstore.DB, error)
 		return nil, fmt.Errorf("DATA_DIR: %w", err)
 	}
 	path := filepath.Join(cfg.DataDir, file)
-	db, err := sqlstore.OpenSQLite(ctx, path)
+	db, err := sqlstore.OpenSQLiteAt(ctx, path, schema)
 	if err != nil {
 		return nil, fmt.Errorf("DATA_DIR: open %s: %w", path, err)
 	}
@@ -54,10 +59,23 @@ func secretKey(ctx context.Context, cfg Config, db *sqlstore.DB) (string, error)
 		if len(sealed) > 0 {
 			return "", fmt.Errorf("SECRET_KEY is unset and %s is missing, but the database was made with a key; set it, or restore that file", path)
 		}
-		if err := writeOnce(path, secret.New()+"\n"); err != nil {
+		err := writeOnce(path, func(file io.Writer) error {
+			_, err := fmt.Fprintln(file, secret.New())
+			return err
+		})
+		if err != nil && !errors.Is(err, fs.ErrExist) {
 			return "", fmt.Errorf("DATA_DIR: %w", err)
 		}
 	}
+	return storedKey(cfg)
+}
+
+// storedKey returns the configured key, else the one in the data directory.
+func storedKey(cfg Config) (string, error) {
+	if cfg.SecretKey != "" {
+		return cfg.SecretKey, nil
+	}
+	path := filepath.Join(cfg.DataDir, keyFile)
 	raw, err := os.ReadFile(filepath.Clean(path))
 	if err != nil {
 		return "", fmt.Errorf("DATA_DIR: %w", err)
@@ -69,19 +87,18 @@ func secretKey(ctx context.Context, cfg Config, db *sqlstore.DB) (string, error)
 	return key, nil
 }
 
-// writeOnce makes an owner-only file that appears whole, unless another process has made it first.
-func writeOnce(path, content string) error {
+// writeOnce makes an owner-only file that appears whole. It fails if another process has made it first.
+func writeOnce(path string, write func(io.Writer) error) error {
 	file, err := os.CreateTemp(filepath.Dir(path), ".new-*")
 	if err != nil {
 		return err
 	}
 	defer func() { _ = os.Remove(file.Name()) }()
-	_, err = file.WriteString(content)
-	if err := errors.Join(err, file.Sync(), file.Close()); err != nil {
+	if err := errors.Join(write(file), file.Sync(), file.Close()); err != nil {
 		return err
 	}
 	if err := os.Link(file.Name(), path); err == nil || errors.Is(err, fs.ErrExist) {
-		return nil
+		return err
 	}
 	return os.Rename(file.Name(), path) // for a file system without hard links
 }

@@ -22,6 +22,7 @@ import (
 	"github.com/gatehouse-id/gatehouse/internal/core/tenant"
 	"github.com/gatehouse-id/gatehouse/internal/core/ticket"
 	"github.com/gatehouse-id/gatehouse/internal/core/token"
+	"github.com/gatehouse-id/gatehouse/internal/core/transfer"
 	"github.com/gatehouse-id/gatehouse/internal/kit/password"
 	"github.com/gatehouse-id/gatehouse/internal/kit/secret"
 	"github.com/gatehouse-id/gatehouse/internal/kit/throttle"
@@ -101,4 +102,9 @@ func (a *App) wire(box *secret.Box, keyring *token.Keyring) {
 		Keys: directory.APIKeys, Gate: gate, Guard: guard, Throttle: requests, Log: a.log, Now: now,
 	})
 	a.wirePortal(box, tickets, requests)
+	a.Transfer = transfer.NewService(transfer.Deps{
+		Directory: directory.Accounts, Tenants: directory.Tenants, Uploads: records.Uploads, Accounts: a.Accounts, RBAC: a.RBAC,
+		Passwords: passwords, Guard: guard, Activity: log, Box: box, Tx: tx, Now: now, Log: a.log,
+	})
+	a.closers = append(a.closers, a.Transfer)
 }

@@ -32,6 +32,7 @@ func Main(args []string) int {
 	root.Long = "Gatehouse is a multi-tenant identity server. With no command it serves.\nIt is configured by environment variables, which it also reads from ./.env."
 	root.SilenceUsage, root.SilenceErrors = true, true
 	root.AddCommand(serveCommand(), demoCommand(), adminCommand(), migrateCommand(), openAPICommand())
+	root.AddCommand(importCommand(), exportCommand(), backupCommand(), restoreCommand())
 	if len(args) == 1 && args[0] == "-version" {
 		args = []string{"--version"}
 	}

@@ -20,6 +20,7 @@ import (
 	"github.com/gatehouse-id/gatehouse/internal/core/social"
 	"github.com/gatehouse-id/gatehouse/internal/core/tenant"
 	"github.com/gatehouse-id/gatehouse/internal/core/token"
+	"github.com/gatehouse-id/gatehouse/internal/core/transfer"
 )
 
 // Services is what a door is given. Services themselves take only the parts that they use.
@@ -43,4 +44,5 @@ type Services struct {
 	Applications *application.Service
 	Social       *social.Service
 	Forward      *forward.Service
+	Transfer     *transfer.Service
 }

@@ -21,6 +21,7 @@ import (
 	"github.com/gatehouse-id/gatehouse/internal/core/tenant"
 	"github.com/gatehouse-id/gatehouse/internal/core/ticket"
 	"github.com/gatehouse-id/gatehouse/internal/core/token"
+	"github.com/gatehouse-id/gatehouse/internal/core/transfer"
 	"github.com/gatehouse-id/gatehouse/internal/kit/txn"
 )
 
@@ -57,6 +58,7 @@ type Records struct {
 	Outbox       mail.OutboxRepository
 	Applications application.Repository
 	OAuthConfigs social.Repository
+	Uploads      transfer.UploadRepository
 }
 
 // Belongings removes the records of a tenant or account that leaves the directory.
@@ -70,7 +72,7 @@ type Jobs interface {
 	// Claim reports whether this caller should run the job now: of all nodes, one is told so in
 	// each period.
 	Claim(ctx context.Context, name string, now time.Time, every time.Duration) (bool, error)
-	// DeleteExpired removes the sessions, tickets and counters whose time is up.
+	// DeleteExpired removes the sessions, tickets, counters and uploads whose time is up.
 	DeleteExpired(ctx context.Context, now time.Time) error
 }
 

@@ -80,6 +80,11 @@ type Filter struct {
 type Repository interface {
 	// Create also stores the account's grants and links. An unknown tenant or role is NotFound.
 	Create(ctx context.Context, account Account) error
+	// CreateMany is Create that passes over each account whose id, address or username is taken. It
+	// returns the ids of the others.
+	CreateMany(ctx context.Context, accounts []Account) (map[string]bool, error)
+	// ReadByEmails returns the accounts that exist, by their folded address.
+	ReadByEmails(ctx context.Context, tenantID string, emails []string) (map[string]Account, error)
 	Read(ctx context.Context, tenantID, id string) (Account, error)
 	ReadByEmail(ctx context.Context, tenantID, email string) (Account, error)
 	ReadByUsername(ctx context.Context, tenantID, username string) (Account, error)

@@ -12,7 +12,6 @@ import (
 	"github.com/gatehouse-id/gatehouse/internal/kit/ident"
 	"github.com/gatehouse-id/gatehouse/internal/kit/paging"
 	"github.com/gatehouse-id/gatehouse/internal/kit/password"
-	"github.com/gatehouse-id/gatehouse/internal/kit/text"
 	"github.com/gatehouse-id/gatehouse/internal/kit/txn"
 )
 
@@ -92,7 +91,7 @@ func (s *Service) prepare(ctx context.Context, actor authz.Actor, tenantID strin
 		ID:    ident.New(), TenantID: tenantID, Email: draft.Email, Name: draft.Name, Username: draft.Username,
 		Created: now, Modified: now,
 	}
-	if err := fault.First(text.Email("email", &account.Email), account.cleanProfile()); err != nil {
+	if err := account.Clean(); err != nil {
 		return Account{}, err
 	}
 	roles := make([]string, len(draft.Roles))

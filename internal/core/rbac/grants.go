@@ -3,6 +3,7 @@ package rbac
 import (
 	"context"
 	"strings"
+	"time"
 
 	"github.com/gatehouse-id/gatehouse/internal/core/activity"
 	"github.com/gatehouse-id/gatehouse/internal/core/authz"
@@ -11,12 +12,17 @@ import (
 
 // Assign gives an account a role or a direct permission. Assigning it again changes nothing.
 func (s *Service) Assign(ctx context.Context, actor authz.Actor, tenantID, accountID string, kind authz.GrantKind, name string) error {
+	return s.AssignUntil(ctx, actor, tenantID, accountID, kind, name, nil)
+}
+
+// AssignUntil is Assign for a grant that may have an end.
+func (s *Service) AssignUntil(ctx context.Context, actor authz.Actor, tenantID, accountID string, kind authz.GrantKind, name string, expires *time.Time) error {
 	name = strings.TrimSpace(name)
 	return s.changeGrants(ctx, actor, tenantID, accountID, kind, name, func(ctx context.Context, target activity.Target) error {
 		if err := s.MayAssign(ctx, actor, tenantID, kind, name); err != nil {
 			return err
 		}
-		grant := authz.Grant{Kind: kind, Name: name, GrantedBy: actor.AccountID, GrantedAt: s.deps.Now()}
+		grant := authz.Grant{Kind: kind, Name: name, GrantedBy: actor.AccountID, GrantedAt: s.deps.Now(), Expires: expires}
 		added, err := s.deps.Grants.Create(ctx, tenantID, accountID, grant)
 		if err != nil || !added {
 			return err

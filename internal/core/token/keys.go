@@ -27,6 +27,12 @@ type StoredKey struct {
 	Created time.Time
 }
 
+// OpensWith reports whether the key was encrypted under this box's SECRET_KEY.
+func (k StoredKey) OpensWith(box *secret.Box) bool {
+	_, err := box.Open(keyLabel(k.ID), k.Sealed)
+	return err == nil
+}
+
 // KeyRepository stores signing keys.
 type KeyRepository interface {
 	Create(ctx context.Context, key StoredKey) error

@@ -47,6 +47,14 @@ func (p *Bcrypt) Verify(ctx context.Context, hash, password string) (ok bool, up
 	return ok, upgraded, err
 }
 
+// Caveat implements Policy.
+func (*Bcrypt) Caveat(hash string) string {
+	if IsBcrypt(hash) {
+		return ""
+	}
+	return "BulwarkAuth cannot check a hash that is not bcrypt until its owner has signed in through Gatehouse"
+}
+
 // IsBcrypt reports whether a hash is of that scheme.
 func IsBcrypt(hash string) bool { return strings.HasPrefix(hash, "$2") }
 

@@ -13,9 +13,11 @@ type Policy interface {
 	// Verify reports whether password fits hash. An empty or unknown hash fits nothing, and takes
 	// as long to say so. If the hash is of an outdated scheme, upgraded is its replacement.
 	Verify(ctx context.Context, hash, password string) (ok bool, upgraded string, err error)
+	// Caveat says what to know about storing a hash from elsewhere, if anything.
+	Caveat(hash string) string
 }
 
-// Argon2 is the Policy that hashes with Argon2id, and verifies and upgrades bcrypt.
+// Argon2 is the Policy that hashes with Argon2id, and verifies and upgrades the other schemes.
 type Argon2 struct{ gate *Gate }
 
 // NewArgon2 returns the policy, doing its hashing behind gate.
@@ -43,3 +45,6 @@ func (p *Argon2) Verify(ctx context.Context, hash, password string) (ok bool, up
 	})
 	return ok, upgraded, err
 }
+
+// Caveat implements Policy.
+func (*Argon2) Caveat(string) string { return "" }

@@ -1,4 +1,5 @@
-// Package sheet writes CSV that a spreadsheet opens correctly, and in which it runs no formula.
+// Package sheet reads tables as people save them, and writes CSV that a spreadsheet opens correctly
+// and in which it runs no formula.
 package sheet
 
 import (
@@ -40,4 +41,12 @@ func (w *Writer) Flush() error {
 func isRisky(cell string) bool {
 	cell = strings.TrimLeft(cell, " ")
 	return cell != "" && strings.IndexByte(risky, cell[0]) >= 0
+}
+
+// Unescape removes the apostrophe that Write puts in front of a cell.
+func Unescape(cell string) string {
+	if rest, marked := strings.CutPrefix(cell, "'"); marked && isRisky(rest) {
+		return rest
+	}
+	return cell
 }

@@ -8,7 +8,7 @@ type belongings struct{ db *DB }
 // accountTables lists the tables of an account's records, each with the column that names it.
 var accountTables = [][2]string{
 	{"sessions", "account_id"}, {"tickets", "account_id"}, {"counters", "subject"}, {"outbox", "account_id"},
-	{"factors", "account_id"}, {"passkeys", "account_id"},
+	{"factors", "account_id"}, {"passkeys", "account_id"}, {"imports", "account_id"},
 }
 
 // tenantTables lists the other tables of a tenant's records.

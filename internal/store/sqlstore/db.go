@@ -41,6 +41,8 @@ type transaction interface {
 type engine interface {
 	runner
 	begin(ctx context.Context) (transaction, error)
+	// snapshot begins a transaction that only reads, and sees one instant throughout.
+	snapshot(ctx context.Context) (transaction, error)
 	close()
 }
 
@@ -53,6 +55,7 @@ const maxTries = 8
 type DB struct {
 	engine engine
 	dialect
+	schema int
 }
 
 // Directory returns the repositories of tenants, accounts, roles and keys.
@@ -69,7 +72,7 @@ func (db *DB) Records() store.Records {
 		Factors: factors{db}, Passkeys: passkeys{db}, Applications: applications{db}, OAuthConfigs: oauthConfigs{db},
 		Tx: db, Sessions: sessions{db}, Tickets: tickets{db}, Counters: counters{db}, Activity: entries{db},
 		SigningKeys: signingKeys{db}, Belongings: belongings{db}, Jobs: jobs{db}, Settings: settingRows{db}, Counts: counts{db},
-		MailServers: mailServers{db}, MailTypes: mailTypes{db}, Outbox: outbox{db},
+		MailServers: mailServers{db}, MailTypes: mailTypes{db}, Outbox: outbox{db}, Uploads: uploads{db},
 	}
 }
 

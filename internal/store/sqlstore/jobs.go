@@ -17,6 +17,7 @@ func (r jobs) Claim(ctx context.Context, name string, now time.Time, every time.
 func (r jobs) DeleteExpired(ctx context.Context, now time.Time) error {
 	return errors.Join(
 		r.db.deleteInBatches(ctx, "sessions", "seq", "expires <= ?", now),
+		r.db.deleteInBatches(ctx, "imports", "id", "expires <= ?", now),
 		r.db.deleteInBatches(ctx, "tickets", "digest", "expires <= ?", now),
 		r.db.deleteInBatches(ctx, "counters", "tenant_id, subject, kind", "expires <= ?", now),
 	)

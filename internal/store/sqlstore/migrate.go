@@ -31,29 +31,32 @@ func migrationFiles() []string {
 	return files
 }
 
-// needsMigration only reads. It refuses a database that a newer release has migrated.
-func needsMigration(ctx context.Context, handle *sql.DB, postgres bool) (bool, error) {
+// LatestSchema is the number of this release's last migration.
+func LatestSchema() int { return len(migrationFiles()) }
+
+// readSchema only reads. It refuses a database that a newer release has migrated.
+func readSchema(ctx context.Context, handle *sql.DB, postgres bool) (int, error) {
 	exists := `SELECT count(*) > 0 FROM sqlite_schema WHERE name = 'goose_db_version'`
 	if postgres {
 		exists = `SELECT to_regclass('goose_db_version') IS NOT NULL`
 	}
 	var versioned bool
 	if err := handle.QueryRowContext(ctx, exists).Scan(&versioned); err != nil || !versioned {
-		return true, err
+		return 0, err
 	}
 	var version int
 	if err := handle.QueryRowContext(ctx, `SELECT coalesce(max(version_id), 0) FROM goose_db_version`).Scan(&version); err != nil {
-		return false, err
+		return 0, err
 	}
-	latest := len(migrationFiles())
+	latest := LatestSchema()
 	if version > latest {
-		return false, fmt.Errorf("the database is from a newer release of Gatehouse (its schema is version %d, and this release knows %d); "+
+		return 0, fmt.Errorf("the database is from a newer release of Gatehouse (its schema is version %d, and this release knows %d); "+
 			"it was left untouched: upgrade Gatehouse, or restore a backup", version, latest)
 	}
-	return version < latest, nil
+	return version, nil
 }
 
-func migrate(ctx context.Context, handle *sql.DB, postgres bool) error {
+func migrate(ctx context.Context, handle *sql.DB, postgres bool, schema int) error {
 	kind, words := goose.DialectSQLite3, spelling{Serial: "INTEGER PRIMARY KEY", Bytes: "BLOB", Key: "TEXT"}
 	if postgres {
 		kind = goose.DialectPostgres
@@ -66,7 +69,7 @@ func migrate(ctx context.Context, handle *sql.DB, postgres bool) error {
 	}
 	provider, err := goose.NewProvider(kind, handle, nil, goose.WithGoMigrations(steps...), goose.WithDisableGlobalRegistry(true))
 	if err == nil {
-		_, err = provider.Up(ctx)
+		_, err = provider.UpTo(ctx, int64(schema))
 	}
 	if err != nil {
 		return fmt.Errorf("migrate the database: %w", err)

@@ -25,6 +25,11 @@ const (
 
 // OpenPostgres connects to the database at url, and migrates it as needed.
 func OpenPostgres(ctx context.Context, url string) (*DB, error) {
+	return OpenPostgresAt(ctx, url, LatestSchema())
+}
+
+// OpenPostgresAt is OpenPostgres that migrates no further than schema, for a backup or restore.
+func OpenPostgresAt(ctx context.Context, url string, schema int) (*DB, error) {
 	config, err := pgxpool.ParseConfig(url)
 	if err != nil {
 		// The parser's own message may quote the password.
@@ -36,7 +41,7 @@ func OpenPostgres(ctx context.Context, url string) (*DB, error) {
 	if config.ConnConfig.ConnectTimeout == 0 {
 		config.ConnConfig.ConnectTimeout = connectTimeout
 	}
-	if err := migratePostgres(ctx, *config.ConnConfig); err != nil {
+	if schema, err = migratePostgres(ctx, *config.ConnConfig, schema); err != nil {
 		return nil, err
 	}
 	pool, err := pgxpool.NewWithConfig(ctx, config)
@@ -50,27 +55,29 @@ func OpenPostgres(ctx context.Context, url string) (*DB, error) {
 	return &DB{
 		engine:  &pgEngine{pool: pool, runner: pgRunner{on: pool, replanMode: replanMode}},
 		dialect: dialect{postgres: true, forUpdate: " FOR NO KEY UPDATE", jsonRows: "json_agg", jsonRow: "json_build_array"},
+		schema:  schema,
 	}, nil
 }
 
-func migratePostgres(ctx context.Context, config pgx.ConnConfig) error {
+// migratePostgres returns the schema that the database has afterwards.
+func migratePostgres(ctx context.Context, config pgx.ConnConfig, schema int) (int, error) {
 	handle := stdlib.OpenDB(config)
 	defer func() { _ = handle.Close() }()
-	if behind, err := needsMigration(ctx, handle, true); err != nil || !behind {
-		return err
+	if found, err := readSchema(ctx, handle, true); err != nil || found >= schema {
+		return found, err
 	}
 	holder, err := handle.BeginTx(ctx, nil)
 	if err != nil {
-		return err
+		return 0, err
 	}
 	defer func() { _ = holder.Rollback() }()
 	if _, err := holder.ExecContext(ctx, lockQuery, "migrations"); err != nil {
-		return fmt.Errorf("wait for another node's migration: %w", err)
+		return 0, fmt.Errorf("wait for another node's migration: %w", err)
 	}
-	if behind, err := needsMigration(ctx, handle, true); err != nil || !behind {
-		return err
+	if found, err := readSchema(ctx, handle, true); err != nil || found >= schema {
+		return found, err
 	}
-	return migrate(ctx, handle, true)
+	return schema, migrate(ctx, handle, true, schema)
 }
 
 type pgEngine struct {
@@ -100,9 +107,17 @@ func (e *pgEngine) query(ctx context.Context, s statement, each func(scanner) er
 }
 
 func (e *pgEngine) begin(ctx context.Context) (transaction, error) {
+	return e.beginWith(ctx, pgx.TxOptions{IsoLevel: pgx.ReadCommitted})
+}
+
+func (e *pgEngine) snapshot(ctx context.Context) (transaction, error) {
+	return e.beginWith(ctx, pgx.TxOptions{IsoLevel: pgx.RepeatableRead, AccessMode: pgx.ReadOnly})
+}
+
+func (e *pgEngine) beginWith(ctx context.Context, options pgx.TxOptions) (transaction, error) {
 	ctx, cancel := patient(ctx)
 	defer cancel()
-	tx, err := e.pool.BeginTx(ctx, pgx.TxOptions{IsoLevel: pgx.ReadCommitted})
+	tx, err := e.pool.BeginTx(ctx, options)
 	if err != nil {
 		return nil, pgError(err)
 	}

@@ -21,6 +21,11 @@ const sqlitePragmas = "_pragma=busy_timeout(20000)&_pragma=foreign_keys(1)&_prag
 
 // OpenSQLite opens the database file at path, making and migrating it as needed.
 func OpenSQLite(ctx context.Context, path string) (*DB, error) {
+	return OpenSQLiteAt(ctx, path, LatestSchema())
+}
+
+// OpenSQLiteAt is OpenSQLite that migrates no further than schema, for a backup or restore.
+func OpenSQLiteAt(ctx context.Context, path string, schema int) (*DB, error) {
 	path, err := filepath.Abs(path)
 	if err != nil {
 		return nil, err
@@ -36,17 +41,18 @@ func OpenSQLite(ctx context.Context, path string) (*DB, error) {
 	if err != nil {
 		return nil, err
 	}
-	if err := migrateSQLite(ctx, handle, path); err != nil {
+	if schema, err = migrateSQLite(ctx, handle, path, schema); err != nil {
 		return nil, errors.Join(err, handle.Close())
 	}
 	readers := max(4, min(2*runtime.GOMAXPROCS(0), 32))
 	return &DB{
 		engine: &sqliteEngine{
 			handle:  handle,
-			writer:  newSQLitePool(handle, 1, "PRAGMA cache_size = -8000; PRAGMA journal_size_limit = 67108864"),
+			writer:  newSQLitePool(handle, 1, "PRAGMA busy_timeout = 1; PRAGMA cache_size = -8000; PRAGMA journal_size_limit = 67108864"),
 			readers: newSQLitePool(handle, readers, "PRAGMA query_only = 1"),
 		},
 		dialect: dialect{jsonRows: "json_group_array", jsonRow: "json_array"},
+		schema:  schema,
 	}, nil
 }
 
@@ -58,20 +64,21 @@ func createPrivate(path string) error {
 	return file.Close()
 }
 
-func migrateSQLite(ctx context.Context, handle *sql.DB, path string) error {
+// migrateSQLite returns the schema that the database has afterwards.
+func migrateSQLite(ctx context.Context, handle *sql.DB, path string, schema int) (int, error) {
 	lock := flock.New(path + ".lock")
 	if _, err := lock.TryLockContext(ctx, 10*time.Millisecond); err != nil {
-		return fmt.Errorf("lock %s: %w", lock.Path(), err)
+		return 0, fmt.Errorf("lock %s: %w", lock.Path(), err)
 	}
 	defer func() { _ = lock.Close() }()
-	behind, err := needsMigration(ctx, handle, false)
+	found, err := readSchema(ctx, handle, false)
 	if err != nil {
-		return err
+		return 0, err
 	}
-	if _, err := handle.ExecContext(ctx, "PRAGMA journal_mode = WAL"); err != nil || !behind {
-		return err
+	if _, err := handle.ExecContext(ctx, "PRAGMA journal_mode = WAL"); err != nil || found >= schema {
+		return found, err
 	}
-	return migrate(ctx, handle, false)
+	return schema, migrate(ctx, handle, false, schema)
 }
 
 // sqliteEngine has one writer, for which transactions queue in order, and a pool of readers that
@@ -87,7 +94,18 @@ func (e *sqliteEngine) exec(ctx context.Context, s statement) (int, error) {
 		return 0, err
 	}
 	defer e.writer.give(conn)
-	return conn.exec(ctx, s)
+	return execInTurn(ctx, conn, s)
+}
+
+// execInTurn waits while another process, such as an import, is writing. It asks every millisecond:
+// SQLite's own waits grow so long that they miss the pauses between that process's transactions.
+func execInTurn(ctx context.Context, conn *sqliteConn, s statement) (int, error) {
+	for start := time.Now(); ; time.Sleep(100 * time.Microsecond) {
+		affected, err := conn.exec(ctx, s)
+		if failure, ok := errors.AsType[*sqlite.Error](err); !ok || failure.Code()&0xff != sqlite3.SQLITE_BUSY || time.Since(start) > 20*time.Second {
+			return affected, err
+		}
+	}
 }
 
 func (e *sqliteEngine) query(ctx context.Context, s statement, each func(scanner) error) error {
@@ -100,15 +118,23 @@ func (e *sqliteEngine) query(ctx context.Context, s statement, each func(scanner
 }
 
 func (e *sqliteEngine) begin(ctx context.Context) (transaction, error) {
-	conn, err := e.writer.take(ctx)
+	return beginIn(ctx, e.writer, "BEGIN IMMEDIATE")
+}
+
+func (e *sqliteEngine) snapshot(ctx context.Context) (transaction, error) {
+	return beginIn(ctx, e.readers, "BEGIN")
+}
+
+func beginIn(ctx context.Context, pool *sqlitePool, begin string) (transaction, error) {
+	conn, err := pool.take(ctx)
 	if err != nil {
 		return nil, err
 	}
-	if _, err := conn.exec(ctx, statement{text: "BEGIN IMMEDIATE"}); err != nil {
-		e.writer.give(conn)
+	if _, err := execInTurn(ctx, conn, statement{text: begin}); err != nil {
+		pool.give(conn)
 		return nil, err
 	}
-	return &sqliteTx{sqliteConn: conn, pool: e.writer}, nil
+	return &sqliteTx{sqliteConn: conn, pool: pool}, nil
 }
 
 func (e *sqliteEngine) close() {

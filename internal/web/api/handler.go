@@ -37,11 +37,12 @@ func (c *call) reply(status int, value any) error {
 
 // handler is a function of a route, with what the OpenAPI document must know about it.
 type handler struct {
-	status       int
-	in, out      reflect.Type // nil for none
-	optionalBody bool
-	query        []string
-	run          func(*call) error
+	status               int
+	in, out              reflect.Type // nil for none
+	optionalBody         bool
+	takesFile, givesFile bool
+	query                []string
+	run                  func(*call) error
 }
 
 // does takes no body, and gives none.
@@ -65,13 +66,15 @@ func tolerates[In any](do func(*call, In) error) handler {
 }
 
 // replies takes no body, and gives one.
-func replies[Out any](get func(*call) (Out, error)) handler {
-	return handler{status: ok, out: reflect.TypeFor[Out](), run: func(c *call) error {
+func replies[Out any](get func(*call) (Out, error)) handler { return repliesWith(ok, get) }
+
+func repliesWith[Out any](status int, get func(*call) (Out, error)) handler {
+	return handler{status: status, out: reflect.TypeFor[Out](), run: func(c *call) error {
 		out, err := get(c)
 		if err != nil {
 			return err
 		}
-		return c.reply(ok, out)
+		return c.reply(status, out)
 	}}
 }
 

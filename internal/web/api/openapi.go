@@ -38,6 +38,12 @@ func queryParameters() map[string]*huma.Schema {
 		"action": words("An action such as account.disabled"),
 		"from":   moment("The earliest time"),
 		"to":     moment("The latest time"),
+
+		"update":             {Type: huma.TypeBoolean, Description: "Change the accounts that exist, instead of skipping them"},
+		"dateOrder":          {Type: huma.TypeString, Enum: []any{"dmy", "mdy"}, Description: "For dates such as 03/04/2024"},
+		"firebaseHashConfig": words("Firebase's hash_config block. It is a secret, so better sent as a field of the form"),
+		"format":             {Type: huma.TypeString, Enum: []any{"csv", "jsonl"}, Description: "csv unless given"},
+		"withHashes":         {Type: huma.TypeBoolean, Description: "Include the password hashes; for tenant admins"},
 	}
 }
 
@@ -91,6 +97,14 @@ func describe(g group, r route, schemas huma.Registry) *huma.Operation {
 	}
 	if !g.open {
 		operation.Security, operation.Description = []map[string][]string{{"bearer": {}}}, "For "+r.power.String()+"."
+	}
+	file := &huma.Schema{Type: huma.TypeString, Format: "binary"}
+	if r.handler.takesFile {
+		form := &huma.Schema{Type: huma.TypeObject, Properties: map[string]*huma.Schema{"file": {Type: huma.TypeArray, Items: file}}}
+		operation.RequestBody = &huma.RequestBody{Required: true, Content: map[string]*huma.MediaType{echo.MIMEMultipartForm: {Schema: form}, echo.MIMEOctetStream: {Schema: file}}}
+	}
+	if r.handler.givesFile {
+		operation.Responses[strconv.Itoa(ok)].Content = map[string]*huma.MediaType{"text/csv": {Schema: file}, "application/jsonl": {Schema: file}}
 	}
 	if r.handler.in != nil {
 		operation.RequestBody = &huma.RequestBody{Required: !r.handler.optionalBody, Content: content(echo.MIMEApplicationJSON, r.handler.in)}

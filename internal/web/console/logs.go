@@ -8,14 +8,13 @@ import (
 	"strings"
 	"time"
 
-	"github.com/labstack/echo/v5"
-
 	"github.com/gatehouse-id/gatehouse/internal/core/activity"
 	"github.com/gatehouse-id/gatehouse/internal/core/authz"
 	"github.com/gatehouse-id/gatehouse/internal/kit/fault"
 	"github.com/gatehouse-id/gatehouse/internal/kit/paging"
 	"github.com/gatehouse-id/gatehouse/internal/kit/patch"
 	"github.com/gatehouse-id/gatehouse/internal/kit/sheet"
+	"github.com/gatehouse-id/gatehouse/internal/web/files"
 	"github.com/gatehouse-id/gatehouse/internal/web/middleware"
 	"github.com/gatehouse-id/gatehouse/internal/web/ui"
 )
@@ -140,9 +139,7 @@ func plain(value any) string {
 }
 
 func (c *console) exportLogs(r *ui.Request) error {
-	r.Response().Header().Set(echo.HeaderContentType, "text/csv; charset=utf-8")
-	r.Response().Header().Set(echo.HeaderContentDisposition, `attachment; filename="activity.csv"`)
-	out := sheet.NewWriter(r.Response(), "time", "tenant", "action", "actor_type", "actor_id", "actor", "target_type", "target_id", "target", "ip", "before", "after")
+	out := sheet.NewWriter(files.Download(r.Context, "activity.csv"), "time", "tenant", "action", "actor_type", "actor_id", "actor", "target_type", "target_id", "target", "ip", "before", "after")
 	entries := paging.All(func(page paging.Request) (paging.Page[activity.Entry], error) {
 		middleware.KeepWriting(r.Context)
 		return c.listLogs(r, page)

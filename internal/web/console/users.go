@@ -28,7 +28,8 @@ func (c *console) userRoutes(routes *ui.Routes) {
 			return c.Accounts.Update(r.Ctx, r.Actor, r.TenantID, a.ID, account.Patch{Name: r.Sent("name"), Username: r.Sent("username")})
 		},
 		actions: func(r *ui.Request) []ui.Action {
-			return ifAble(r, authz.ManageAccounts, ui.Opens("Invite", r.URL(usersPath+"/invite")))
+			return append([]ui.Action{ui.Opens("Export", r.URL(exportPath))},
+				ifAble(r, authz.ManageAccounts, ui.Opens("Import", r.URL(importsPath)), ui.Opens("Invite", r.URL(usersPath+"/invite")))...)
 		},
 		deleteVerb: "Purge", deleted: "purged",
 		loses: func(*ui.Request, account.Account) (string, error) {
@@ -48,6 +49,7 @@ func (c *console) userRoutes(routes *ui.Routes) {
 		return ui.Outcome{Message: "Invitation sent to " + a.Email + ".", Event: "userInvited"}, err
 	})
 	c.userActionRoutes(routes)
+	c.transferRoutes(routes)
 }
 
 func (c *console) getUser(r *ui.Request) (account.Account, error) {

@@ -24,8 +24,10 @@ type Form struct {
 	Submit  string
 	Danger  bool
 	Wide    bool
-	Error   string
-	Links   []Action
+	// Upload sends a dialog as a multipart form.
+	Upload bool
+	Error  string
+	Links  []Action
 	// Footer is the quiet links under a card.
 	Footer []Action
 	// Extra names a template that shows Data under the fields.

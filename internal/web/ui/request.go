@@ -145,7 +145,7 @@ func (r *Request) Card(status int, form Form) error {
 
 // Details answers with a page of sections.
 func (r *Request) Details(page Page, sections ...Section) error {
-	page.Template, page.Data = "details", Details{Self: r.Request().URL.RequestURI(), Sections: sections}
+	page.Template, page.Data = "details", Details{Self: r.Request().URL.RequestURI(), Poll: page.Poll, Sections: sections}
 	return r.Page(http.StatusOK, page)
 }
 

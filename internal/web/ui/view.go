@@ -4,11 +4,13 @@ import "time"
 
 // Page is a whole page: Template shows Data inside a layout.
 type Page struct {
-	Title    string
-	Intro    string
-	Badge    *Badge
-	Back     *Action
-	Actions  []Action
+	Title   string
+	Intro   string
+	Badge   *Badge
+	Back    *Action
+	Actions []Action
+	// Poll makes a page of details load itself again every second.
+	Poll     bool
 	Template string
 	Data     any
 	Frame
@@ -64,16 +66,17 @@ type Chip struct{ Text, Link, Remove string }
 
 // Cell is one value in a table or a list of facts. All of it is shown as text.
 type Cell struct {
-	Text   string
-	Sub    string // a second, quieter line
-	Link   string
-	Open   string // like Link, into a dialog
-	Code   bool
-	Copy   bool
-	Block  bool // several lines, kept as they are
-	Time   *time.Time
-	Badges []Badge
-	Chips  []Chip
+	Text     string
+	Sub      string // a second, quieter line
+	Link     string
+	Open     string // like Link, into a dialog
+	Code     bool
+	Copy     bool
+	Block    bool // several lines, kept as they are
+	Time     *time.Time
+	Progress *float64 // from 0 to 1
+	Badges   []Badge
+	Chips    []Chip
 }
 
 // When is the cell of a time, or of fallback when there is none.
@@ -151,6 +154,7 @@ type Section struct {
 // Details is a page of sections, which loads itself again from Self after each change.
 type Details struct {
 	Self     string
+	Poll     bool
 	Sections []Section
 }
 

@@ -1,0 +1,129 @@
+package app
+
+import (
+	"cmp"
+	"context"
+	"errors"
+	"fmt"
+	"io"
+	"io/fs"
+	"os"
+	"path/filepath"
+
+	"github.com/gatehouse-id/gatehouse/internal/core/token"
+	"github.com/gatehouse-id/gatehouse/internal/kit/archive"
+	"github.com/gatehouse-id/gatehouse/internal/kit/clock"
+	"github.com/gatehouse-id/gatehouse/internal/kit/fault"
+	"github.com/gatehouse-id/gatehouse/internal/kit/secret"
+	"github.com/gatehouse-id/gatehouse/internal/store/sqlstore"
+)
+
+// Archived tells what an archive holds.
+type Archived struct {
+	archive.Header
+	Rows int
+}
+
+// openAsItIs opens the database without migrating it; it is nil if there is no SQLite file.
+func openAsItIs(ctx context.Context, cfg Config) (*sqlstore.DB, error) {
+	if _, err := os.Stat(filepath.Join(cfg.DataDir, databaseFile)); cfg.DatabaseURL == "" && errors.Is(err, fs.ErrNotExist) {
+		return nil, nil
+	}
+	return openSQLAt(ctx, cfg, databaseFile, 0)
+}
+
+// Backup writes the SQL database to a new file, which appears only when it is whole.
+func Backup(ctx context.Context, cfg Config, path string) (saved Archived, err error) {
+	if _, err := os.Lstat(path); err == nil {
+		return saved, fmt.Errorf("%s exists, and is not overwritten; name another file", path)
+	}
+	db, err := openAsItIs(ctx, cfg)
+	if err != nil {
+		return saved, err
+	}
+	var keys []token.StoredKey
+	if db != nil {
+		defer func() { err = errors.Join(err, db.Close()) }()
+		if db.Schema() > 0 {
+			keys, err = db.Records().SigningKeys.List(ctx)
+		}
+	}
+	if len(keys) == 0 {
+		return saved, cmp.Or(err, errors.New("there is no installation to back up; check DATA_DIR or DATABASE_URL"))
+	}
+	saved.Header = archive.Header{Created: clock.System(), Schema: db.Schema(), WithoutDirectory: cfg.Shared.URL != "", KeyID: keys[0].ID, SealedKey: keys[0].Sealed}
+	err = writeOnce(path, func(file io.Writer) error {
+		out, err := archive.NewWriter(file, saved.Header)
+		if err == nil {
+			err = db.Dump(ctx, out)
+		}
+		saved.Rows = out.Rows
+		return cmp.Or(err, out.Close())
+	})
+	return saved, err
+}
+
+// Restore fills an empty database from an archive. It checks the archive, the database and the key
+// before it writes anything.
+func Restore(ctx context.Context, cfg Config, path string) (Archived, error) {
+	saved, err := readArchive(path, func(in *archive.Reader) error { return in.Each(nil, nil) })
+	if err != nil {
+		return saved, err
+	}
+	if saved.Schema > sqlstore.LatestSchema() {
+		return saved, errors.New("the archive is from a newer release of Gatehouse; restore it with that")
+	}
+	if err := fault.First(checkTarget(ctx, cfg, saved.Schema), checkKey(cfg, saved.Header)); err != nil {
+		return saved, err
+	}
+	// The rows go into the schema that they came from. The next start migrates it, like any other.
+	db, err := openSQLAt(ctx, cfg, databaseFile, saved.Schema)
+	if err != nil {
+		return saved, err
+	}
+	_, err = readArchive(path, func(in *archive.Reader) error { return db.Load(ctx, in) })
+	return saved, errors.Join(err, db.Close())
+}
+
+func readArchive(path string, read func(*archive.Reader) error) (Archived, error) {
+	file, err := os.Open(filepath.Clean(path))
+	if err != nil {
+		return Archived{}, err
+	}
+	defer func() { _ = file.Close() }()
+	in, err := archive.NewReader(file)
+	if err != nil {
+		return Archived{}, err
+	}
+	err = read(in)
+	return Archived{Header: in.Header, Rows: in.Rows}, err
+}
+
+func checkTarget(ctx context.Context, cfg Config, schema int) error {
+	db, err := openAsItIs(ctx, cfg)
+	if db == nil {
+		return err
+	}
+	if err = db.CheckUnused(ctx); err == nil && db.Schema() > schema {
+		err = errors.New("the database is empty, but has a newer schema than the archive")
+	}
+	if err != nil {
+		err = fmt.Errorf("%w; restore into a new DATA_DIR, or a new PostgreSQL database", err)
+	}
+	return errors.Join(err, db.Close())
+}
+
+func checkKey(cfg Config, header archive.Header) error {
+	key, err := storedKey(cfg)
+	if errors.Is(err, fs.ErrNotExist) {
+		return fmt.Errorf("the archive needs the SECRET_KEY of the installation that it came from; set it, or copy that installation's %s into %s", keyFile, cfg.DataDir)
+	}
+	if err != nil {
+		return err
+	}
+	box, err := secret.NewBox(key)
+	if err == nil && !(token.StoredKey{ID: header.KeyID, Sealed: header.SealedKey}).OpensWith(box) {
+		return errors.New("SECRET_KEY does not fit this archive; use the key of the installation that it came from")
+	}
+	return err
+}

@@ -1,0 +1,163 @@
+package cli
+
+import (
+	"cmp"
+	"encoding/json"
+	"fmt"
+	"io"
+	"os"
+	"path/filepath"
+	"runtime/debug"
+	"slices"
+	"strings"
+
+	"github.com/dustin/go-humanize"
+	"github.com/spf13/cobra"
+	"golang.org/x/term"
+
+	"github.com/gatehouse-id/gatehouse/internal/app"
+	"github.com/gatehouse-id/gatehouse/internal/core/authz"
+	"github.com/gatehouse-id/gatehouse/internal/core/transfer"
+	"github.com/gatehouse-id/gatehouse/internal/kit/fault"
+	"github.com/gatehouse-id/gatehouse/internal/kit/sheet"
+)
+
+// importMemory makes the collector work harder before an import's set of addresses doubles the heap.
+const importMemory = 120 << 20
+
+func importCommand() *cobra.Command {
+	var tenant, firebaseFile string
+	var asJSON bool
+	var job transfer.Job
+	cmd := &cobra.Command{
+		Use: "import --tenant ID FILE...", Short: "Bring accounts in from a spreadsheet, Keycloak, Auth0 or Firebase", Args: cobra.MinimumNArgs(1),
+		Long: "Bring accounts in, with their password hashes, from CSV, TSV, xlsx, or an export of Gatehouse, Keycloak, Auth0 or Firebase.\n" +
+			"The format is recognised from the content; - is standard input. The server may be running.\n" +
+			"A row that fails stops no other, and makes the exit status 1. After an interruption, run the same command again.",
+		RunE: func(cmd *cobra.Command, paths []string) (err error) {
+			if job.FirebaseHashConfig, err = readSmallText(firebaseFile); err != nil {
+				return fmt.Errorf("--firebase-hash-config: %w", err)
+			}
+			for _, path := range paths {
+				file, size, err := openSeekable(path)
+				if err != nil {
+					return err
+				}
+				defer func() { _ = file.Close() }()
+				job.Files = append(job.Files, transfer.File{Name: path, Content: file, Size: size})
+			}
+			debug.SetMemoryLimit(min(importMemory, debug.SetMemoryLimit(-1)))
+			return withTenant(cmd.Context(), tenant, func(a *app.App, tenantID string) error { return runImport(cmd, a, tenantID, job, asJSON) })
+		},
+	}
+	tenantFlag(cmd, &tenant)
+	flags := cmd.Flags()
+	flags.BoolVar(&job.DryRun, "dry-run", false, "report what would happen, and change nothing")
+	flags.BoolVar(&job.Update, "update", false, "change the accounts that exist, instead of skipping them")
+	flags.BoolVar(&asJSON, "json", false, "print the report as JSON")
+	flags.StringVar((*string)(&job.DateOrder), "date-order", "", "dmy or mdy, for dates such as 03/04/2024")
+	flags.StringVar(&firebaseFile, "firebase-hash-config", "", "a `file` with the hash_config block from Firebase's console")
+	return cmd
+}
+
+func runImport(cmd *cobra.Command, a *app.App, tenantID string, job transfer.Job, asJSON bool) error {
+	if term.IsTerminal(int(os.Stderr.Fd())) {
+		job.Progress = drawProgress
+	}
+	report, err := a.Transfer.Import(cmd.Context(), authz.Operator(), tenantID, job)
+	if job.Progress != nil {
+		fmt.Fprint(os.Stderr, "\r\x1b[K")
+	}
+	if err != nil && len(report.Files) == 0 {
+		return fault.Rename(fault.Rename(err, "dateOrder", "--date-order"), "firebaseHashConfig", "--firebase-hash-config")
+	}
+	text := describeImport(report)
+	if asJSON {
+		encoded, _ := json.MarshalIndent(report, "", "  ") // only text and numbers
+		text = string(encoded) + "\n"
+	}
+	_, writeErr := io.WriteString(cmd.OutOrStdout(), text)
+	switch {
+	case err != nil:
+		return fmt.Errorf("%w; run the same command again to do the rest", err)
+	case report.Failed > 0:
+		return fmt.Errorf("%d of %d rows failed", report.Failed, report.Rows())
+	}
+	return writeErr
+}
+
+func drawProgress(report transfer.Report, share float64) error {
+	const width = 30
+	bar := ""
+	if filled := min(int(share*width), width); share > 0 {
+		bar = fmt.Sprintf("[%s%s] %3.0f%%  ", strings.Repeat("#", filled), strings.Repeat("-", width-filled), 100*share)
+	}
+	fmt.Fprintf(os.Stderr, "\r\x1b[K%s%s rows", bar, humanize.Comma(int64(report.Rows())))
+	return nil
+}
+
+func describeImport(report transfer.Report) string {
+	var lines []string
+	add := func(format string, args ...any) { lines = append(lines, fmt.Sprintf(format, args...)) }
+	for _, file := range report.Files {
+		add("%s: %s", file.Name, strings.TrimSuffix(file.Format+", "+file.Encoding, ", "))
+		for _, column := range file.Columns {
+			if column.Field == "" {
+				add("  the column %q is ignored", column.Header)
+			}
+		}
+	}
+	for _, p := range report.Problems {
+		add("%s, row %d (%q): %s", p.File, p.Row, p.Email, p.Cause)
+	}
+	if unlisted := report.Failed - len(report.Problems); unlisted > 0 {
+		add("%d more rows failed.", unlisted)
+	}
+	for _, warning := range report.Warnings {
+		add("Note: %s", warning)
+	}
+	if made := slices.Concat(report.RolesCreated, report.PermissionsCreated); len(made) > 0 {
+		add("New roles and permissions: %s", strings.Join(made, ", "))
+	}
+	add("Created %d, updated %d, skipped %d, failed %d.", report.Created, report.Updated, report.Skipped, report.Failed)
+	if report.DryRun {
+		add("This was a dry run: nothing was changed.")
+	}
+	return strings.Join(lines, "\n") + "\n"
+}
+
+// openSeekable copies a pipe to a temporary file, since an import reads its files more than once.
+func openSeekable(path string) (file *os.File, size int64, err error) {
+	if file = os.Stdin; path != "-" {
+		if file, err = os.Open(filepath.Clean(path)); err != nil {
+			return nil, 0, err
+		}
+	}
+	info, err := file.Stat()
+	if err == nil && info.Mode().IsRegular() {
+		return file, info.Size(), nil
+	}
+	defer func(pipe *os.File) { _ = pipe.Close() }(file)
+	if err != nil || info.IsDir() {
+		return nil, 0, cmp.Or(err, fmt.Errorf("%s is a directory; name the files in it", path))
+	}
+	copied, err := os.CreateTemp("", "gatehouse-import-*")
+	if err != nil {
+		return nil, 0, err
+	}
+	_ = os.Remove(copied.Name()) // it stays readable while it is open
+	size, err = io.Copy(copied, io.LimitReader(file, transfer.MaxFile+1))
+	return copied, size, err
+}
+
+func readSmallText(path string) (string, error) {
+	if path == "" {
+		return "", nil
+	}
+	file, size, err := openSeekable(path)
+	if err != nil {
+		return "", err
+	}
+	defer func() { _ = file.Close() }()
+	return sheet.ReadText(file, min(size, sheet.MaxRow))
+}

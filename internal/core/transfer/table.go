@@ -1,0 +1,228 @@
+package transfer
+
+import (
+	"fmt"
+	"iter"
+	"slices"
+	"strings"
+	"sync"
+
+	"github.com/gatehouse-id/gatehouse/internal/kit/fault"
+	"github.com/gatehouse-id/gatehouse/internal/kit/password"
+	"github.com/gatehouse-id/gatehouse/internal/kit/sheet"
+	"github.com/gatehouse-id/gatehouse/internal/kit/text"
+)
+
+// headerWithin is how many rows of titles and notes may stand above the header.
+const headerWithin = 30
+
+var errNoHeader = fault.New(fault.Invalid, "no header row with an email column was found, and it is no export of Gatehouse, Keycloak, Auth0 or Firebase")
+
+// header is the row that names a table's columns.
+type header struct {
+	sheet.Row
+	table sheet.Table
+	// known counts the columns that fill a field; it is zero unless one is the address.
+	known int
+}
+
+func findHeader(table sheet.Table) (best header, err error) {
+	seen := 0
+	for row, err := range table.Rows() {
+		if seen++; err != nil || seen > headerWithin {
+			return best, err
+		}
+		known, hasEmail := 0, false
+		for _, cell := range row.Cells {
+			if f, ok := fieldsByHeader[bare(cell)]; ok && !strings.Contains(cell, "@") {
+				known, hasEmail = known+1, hasEmail || f == fieldEmail
+			}
+		}
+		if hasEmail && (known > best.known || (known == best.known && len(row.Cells) > len(best.Cells) && row.Number == best.Number+1)) {
+			best = header{Row: row, table: table, known: known}
+		}
+	}
+	return best, nil
+}
+
+func openWorkbook(file File, order sheet.DateOrder) (*source, error) {
+	workbook, err := sheet.OpenWorkbook(file.Content, file.Size)
+	if err != nil {
+		return nil, err
+	}
+	opened, err := chooseSheet(workbook, order)
+	if err != nil {
+		return nil, fault.First(err, workbook.Close())
+	}
+	opened.close = workbook.Close
+	return opened, nil
+}
+
+func chooseSheet(workbook *sheet.Workbook, order sheet.DateOrder) (opened *source, err error) {
+	names, err := workbook.Sheets()
+	for _, name := range names {
+		found, err := findHeader(workbook.Sheet(name))
+		switch {
+		case err != nil:
+			return nil, err
+		case found.known == 0:
+		case opened != nil:
+			opened.warnings = append(opened.warnings, fmt.Sprintf("the sheet %q is not imported; only the first with an email column is", name))
+		default:
+			if opened, err = found.open("xlsx", order, workbook.From1904()); err != nil {
+				return nil, err
+			}
+		}
+	}
+	if opened == nil {
+		return nil, fault.First(err, errNoHeader)
+	}
+	return opened, nil
+}
+
+// openDelimited takes the separator under which the header makes most sense. A sep= line is then a title like any other.
+func openDelimited(content sheet.Text, order sheet.DateOrder, firebase *password.Firebase) (*source, error) {
+	var best header
+	for _, separator := range sheet.Separators {
+		found, err := findHeader(sheet.NewDelimited(content, separator))
+		if err != nil {
+			return nil, err
+		}
+		if found.known > best.known || (found.known == best.known && len(found.Cells) > len(best.Cells)) {
+			best = found
+		}
+	}
+	if best.known > 0 {
+		return best.open("CSV", order, false)
+	}
+	for _, separator := range sheet.Separators {
+		if table := sheet.NewDelimited(content, separator); isFirebaseCSV(table) {
+			return openFirebaseCSV(table, order, firebase), nil
+		}
+	}
+	return nil, errNoHeader
+}
+
+func (h header) open(format string, order sheet.DateOrder, from1904 bool) (*source, error) {
+	opened := &source{Reading: Reading{Format: format}, share: h.table.Share}
+	columns := map[field]int{}
+	for i, cell := range h.Cells {
+		column := Column{Header: text.Clip(cell, text.MaxName)}
+		f, known := fieldsByHeader[bare(cell)]
+		if earlier, twice := columns[f]; known && twice {
+			return nil, fault.New(fault.Invalid, "the columns %.40q and %.40q both mean %s; rename or remove one", h.Cells[earlier], cell, f)
+		}
+		if known {
+			columns[f], column.Field = i, f.String()
+		} else if bare(cell) == "password" {
+			opened.warnings = append(opened.warnings, "the column password is ignored: only hashes are imported, from a column password_hash")
+		}
+		if cell != "" && len(opened.Columns) < maxListed {
+			opened.Columns = append(opened.Columns, column)
+		}
+	}
+	dates := &sheet.Dates{From1904: from1904, Order: sync.OnceValue(func() sheet.DateOrder {
+		if order != "" {
+			return order
+		}
+		return h.dateOrder(columns)
+	})}
+	opened.records = recordsOf(h.table, dates, func(row sheet.Row, r *record) bool {
+		if row.Number <= h.Number || slices.Equal(row.Cells, h.Cells) {
+			return false
+		}
+		for f, i := range columns {
+			r.values[f] = cell(row, i)
+		}
+		r.removeApostrophes()
+		if extra := row.Cells[min(len(row.Cells), len(h.Cells)):]; format == "CSV" && strings.Join(extra, "") != "" {
+			r.err = fault.New(fault.Invalid, "the row has %d cells, and the header %d; put a cell that holds the separator in quotation marks", len(row.Cells), len(h.Cells))
+		}
+		return true
+	})
+	return opened, nil
+}
+
+// recordsOf yields a record for each row that fill accepts.
+func recordsOf(table sheet.Table, dates *sheet.Dates, fill func(sheet.Row, *record) bool) iter.Seq2[*record, error] {
+	return func(yield func(*record, error) bool) {
+		for row, err := range table.Rows() {
+			r := &record{row: row.Number, dates: dates, err: row.Err}
+			if (err != nil || fill(row, r)) && !yield(r, err) {
+				return
+			}
+		}
+	}
+}
+
+func cell(row sheet.Row, i int) string {
+	if i < len(row.Cells) {
+		return row.Cells[i]
+	}
+	return ""
+}
+
+// removeApostrophes undoes what keeps a spreadsheet from running a cell: Gatehouse marks the cells
+// that need it, and Auth0 all text.
+func (r *record) removeApostrophes() {
+	email := r.values[fieldEmail]
+	all := strings.HasPrefix(email, "'") && sheet.Unescape(email) == email
+	for f, value := range r.values {
+		if r.values[f] = sheet.Unescape(value); all {
+			r.values[f] = strings.TrimPrefix(value, "'")
+		}
+	}
+	if connection, subject, ok := strings.Cut(r.values[fieldID], "|"); ok {
+		r.link(connection, subject)
+	}
+}
+
+// dateOrder reads the whole table for the dates that prove an order. They must agree.
+func (h header) dateOrder(columns map[field]int) (order sheet.DateOrder) {
+	for row := range h.table.Rows() {
+		for _, f := range []field{fieldCreated, fieldModified} {
+			i, ok := columns[f]
+			if proved := sheet.OrderOf(cell(row, i)); ok && proved != "" {
+				if order != "" && order != proved {
+					return ""
+				}
+				order = proved
+			}
+		}
+	}
+	return order
+}
+
+// The columns of Firebase's CSV, which has no header.
+var firebaseColumns = map[field]int{fieldID: 0, fieldEmail: 1, fieldVerified: 2, fieldName: 5, fieldCreated: 23, fieldDisabled: 26}
+
+const firebaseHash, firebaseSalt, firebaseGoogle, firebaseGitHub = 3, 4, 7, 19
+
+func isFirebaseCSV(table sheet.Table) bool {
+	seen := 0
+	for row := range table.Rows() {
+		_, err := sheet.Boolean("", cell(row, firebaseColumns[fieldVerified]))
+		if fits := len(row.Cells) > firebaseColumns[fieldName] && err == nil && strings.Contains(row.Cells[1], "@"); fits || seen > headerWithin {
+			return fits
+		}
+		seen++
+	}
+	return false
+}
+
+func openFirebaseCSV(table sheet.Table, order sheet.DateOrder, config *password.Firebase) *source {
+	return &source{Reading: Reading{Format: "Firebase CSV"}, share: table.Share, records: recordsOf(table, fixedOrder(order), func(row sheet.Row, r *record) bool {
+		for f, i := range firebaseColumns {
+			r.values[f] = cell(row, i)
+		}
+		r.unverifiedUnlessSaid()
+		r.link("google", cell(row, firebaseGoogle))
+		r.link("github", cell(row, firebaseGitHub))
+		r.firebaseHash(config, cell(row, firebaseHash), cell(row, firebaseSalt))
+		return !strings.HasPrefix(cell(row, 0), "sep=")
+	})}
+}
+
+func fixedOrder(order sheet.DateOrder) *sheet.Dates {
+	return &sheet.Dates{Order: func() sheet.DateOrder { return order }}
+}

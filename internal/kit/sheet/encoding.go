@@ -1,0 +1,106 @@
+package sheet
+
+import (
+	"bufio"
+	"bytes"
+	"errors"
+	"io"
+	"unicode/utf8"
+
+	"golang.org/x/text/encoding"
+	"golang.org/x/text/encoding/charmap"
+	"golang.org/x/text/encoding/unicode"
+	"golang.org/x/text/encoding/unicode/utf32"
+)
+
+// Text is a text file in whichever encoding it was saved.
+type Text struct {
+	Encoding string
+	file     io.ReaderAt
+	size     int64
+	skip     int64
+	decoder  encoding.Encoding // nil for UTF-8
+}
+
+var byteOrderMarks = []struct {
+	mark, name string
+	decoder    encoding.Encoding
+}{
+	{"\xEF\xBB\xBF", "UTF-8", nil},
+	{"\xFF\xFE\x00\x00", "UTF-32", utf32.UTF32(utf32.LittleEndian, utf32.IgnoreBOM)},
+	{"\x00\x00\xFE\xFF", "UTF-32", utf32.UTF32(utf32.BigEndian, utf32.IgnoreBOM)},
+	{"\xFF\xFE", "UTF-16", unicode.UTF16(unicode.LittleEndian, unicode.IgnoreBOM)},
+	{"\xFE\xFF", "UTF-16", unicode.UTF16(unicode.BigEndian, unicode.IgnoreBOM)},
+}
+
+// OpenText tells a file's encoding, for which it may read all of it.
+func OpenText(file io.ReaderAt, size int64) (Text, error) {
+	t := Text{Encoding: "UTF-8", file: file, size: size}
+	head, err := io.ReadAll(io.NewSectionReader(file, 0, min(size, 1024)))
+	if err != nil {
+		return t, err
+	}
+	for _, known := range byteOrderMarks {
+		if bytes.HasPrefix(head, []byte(known.mark)) {
+			t.Encoding, t.decoder, t.skip = known.name, known.decoder, int64(len(known.mark))
+			return t, nil
+		}
+	}
+	var zeros [2]int
+	for i, b := range head {
+		if b == 0 {
+			zeros[i%2]++
+		}
+	}
+	if max(zeros[0], zeros[1]) > len(head)/4 {
+		t.Encoding, t.decoder = "UTF-16", unicode.UTF16(unicode.Endianness(zeros[0] > zeros[1]), unicode.IgnoreBOM)
+		return t, nil
+	}
+	// A few broken bytes in UTF-8 spoil their own rows, and not the reading of all the others.
+	whole, broken, err := countNonASCII(io.NewSectionReader(file, 0, size))
+	if broken > whole {
+		t.Encoding, t.decoder = "Windows-1252", charmap.Windows1252
+	}
+	return t, err
+}
+
+func countNonASCII(file io.Reader) (whole, broken int, err error) {
+	reader := bufio.NewReaderSize(file, 64<<10)
+	for {
+		r, size, err := reader.ReadRune()
+		switch {
+		case errors.Is(err, io.EOF):
+			return whole, broken, nil
+		case err != nil:
+			return 0, 0, err
+		case size > 1:
+			whole++
+		case r == utf8.RuneError:
+			broken++
+		}
+	}
+}
+
+// Reader reads the text from its start, as UTF-8. The function tells what share has been read.
+func (t Text) Reader() (io.Reader, func() float64) {
+	section := io.NewSectionReader(t.file, t.skip, t.size-t.skip)
+	share := func() float64 {
+		at, _ := section.Seek(0, io.SeekCurrent) // cannot fail
+		return float64(at) / float64(max(section.Size(), 1))
+	}
+	if t.decoder == nil {
+		return section, share
+	}
+	return t.decoder.NewDecoder().Reader(section), share
+}
+
+// ReadText returns a small text file whole.
+func ReadText(file io.ReaderAt, size int64) (string, error) {
+	text, err := OpenText(file, size)
+	if err != nil {
+		return "", err
+	}
+	reader, _ := text.Reader()
+	content, err := io.ReadAll(reader)
+	return string(content), err
+}
