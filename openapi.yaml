@@ -247,6 +247,17 @@ components:
         - email
         - code
       type: object
+    Column:
+      properties:
+        field:
+          description: Empty for a column that is ignored
+          type: string
+        header:
+          type: string
+      required:
+        - header
+        - field
+      type: object
     Confirmation:
       properties:
         currentPassword:
@@ -374,6 +385,24 @@ components:
         - passkeys
         - required
       type: object
+    FailedRow:
+      properties:
+        cause:
+          type: string
+        email:
+          type: string
+        file:
+          type: string
+        row:
+          description: The line or, in a JSON array, the place in it
+          format: int64
+          type: integer
+      required:
+        - file
+        - row
+        - email
+        - cause
+      type: object
     Health:
       properties:
         status:
@@ -382,6 +411,38 @@ components:
           type: string
       required:
         - status
+      type: object
+    Import:
+      properties:
+        error:
+          description: Why it stopped
+          type: string
+        expires:
+          format: date-time
+          type: string
+        id:
+          type: string
+        progress:
+          description: From 0 to 1
+          format: double
+          type: number
+        report:
+          $ref: "#/components/schemas/Report"
+          description: It lists the first 100 problems
+        state:
+          enum:
+            - checking
+            - ready
+            - running
+            - done
+            - stopped
+          type: string
+      required:
+        - id
+        - state
+        - progress
+        - report
+        - expires
       type: object
     Invitation:
       properties:
@@ -1237,6 +1298,23 @@ components:
         - provider
         - id
       type: object
+    Reading:
+      properties:
+        columns:
+          items:
+            $ref: "#/components/schemas/Column"
+          type: array
+        encoding:
+          type: string
+        format:
+          type: string
+        name:
+          type: string
+      required:
+        - name
+        - format
+        - columns
+      type: object
     Registration:
       properties:
         email:
@@ -1259,6 +1337,54 @@ components:
           type: string
       required:
         - refreshToken
+      type: object
+    Report:
+      properties:
+        created:
+          format: int64
+          type: integer
+        dryRun:
+          type: boolean
+        failed:
+          format: int64
+          type: integer
+        files:
+          items:
+            $ref: "#/components/schemas/Reading"
+          type: array
+        permissionsCreated:
+          items:
+            type: string
+          type: array
+        problems:
+          items:
+            $ref: "#/components/schemas/FailedRow"
+          type: array
+        rolesCreated:
+          items:
+            type: string
+          type: array
+        skipped:
+          format: int64
+          type: integer
+        updated:
+          format: int64
+          type: integer
+        warnings:
+          items:
+            $ref: "#/components/schemas/Warning"
+          type: array
+      required:
+        - dryRun
+        - created
+        - updated
+        - skipped
+        - failed
+        - rolesCreated
+        - permissionsCreated
+        - files
+        - problems
+        - warnings
       type: object
     Role:
       properties:
@@ -1476,6 +1602,18 @@ components:
           type: string
       required:
         - token
+      type: object
+    Warning:
+      properties:
+        cause:
+          type: string
+        rows:
+          description: How many rows it concerns; 0 for a whole file
+          format: int64
+          type: integer
+      required:
+        - cause
+        - rows
       type: object
   securitySchemes:
     bearer:
@@ -4820,6 +4958,252 @@ paths:
       summary: Change the fields sent
       tags:
         - Mail
+  /api/v1/tenant/{tenantId}/export:
+    get:
+      description: For a holder of accounts:read.
+      operationId: exportAccounts
+      parameters:
+        - in: path
+          name: tenantId
+          required: true
+          schema:
+            type: string
+        - description: csv unless given
+          in: query
+          name: format
+          schema:
+            enum:
+              - csv
+              - jsonl
+            type: string
+        - description: Include the password hashes; for tenant admins
+          in: query
+          name: withHashes
+          schema:
+            type: boolean
+      responses:
+        "200":
+          content:
+            application/jsonl:
+              schema:
+                contentMediaType: application/octet-stream
+                format: binary
+                type: string
+            text/csv:
+              schema:
+                contentMediaType: application/octet-stream
+                format: binary
+                type: string
+          description: OK
+        default:
+          content:
+            application/problem+json:
+              schema:
+                $ref: "#/components/schemas/Problem"
+          description: A problem
+      security:
+        - bearer: []
+      summary: Download the accounts
+      tags:
+        - Import and export
+  /api/v1/tenant/{tenantId}/imports:
+    post:
+      description: For a holder of accounts:manage.
+      operationId: uploadImport
+      parameters:
+        - in: path
+          name: tenantId
+          required: true
+          schema:
+            type: string
+        - description: Change the accounts that exist, instead of skipping them
+          in: query
+          name: update
+          schema:
+            type: boolean
+        - description: For dates such as 03/04/2024
+          in: query
+          name: dateOrder
+          schema:
+            enum:
+              - dmy
+              - mdy
+            type: string
+        - description: Firebase's hash_config block. It is a secret, so better sent as a field of the form
+          in: query
+          name: firebaseHashConfig
+          schema:
+            type: string
+      requestBody:
+        content:
+          application/octet-stream:
+            schema:
+              contentMediaType: application/octet-stream
+              format: binary
+              type: string
+          multipart/form-data:
+            schema:
+              properties:
+                file:
+                  items:
+                    contentMediaType: application/octet-stream
+                    format: binary
+                    type: string
+                  type: array
+              type: object
+        required: true
+      responses:
+        "201":
+          content:
+            application/json:
+              schema:
+                $ref: "#/components/schemas/Import"
+          description: Created
+        default:
+          content:
+            application/problem+json:
+              schema:
+                $ref: "#/components/schemas/Problem"
+          description: A problem
+      security:
+        - bearer: []
+      summary: Upload files, and get a dry run of their import
+      tags:
+        - Import and export
+  /api/v1/tenant/{tenantId}/imports/{id}:
+    delete:
+      description: For a holder of accounts:manage.
+      operationId: deleteImport
+      parameters:
+        - in: path
+          name: tenantId
+          required: true
+          schema:
+            type: string
+        - in: path
+          name: id
+          required: true
+          schema:
+            type: string
+      responses:
+        "204":
+          description: No Content
+        default:
+          content:
+            application/problem+json:
+              schema:
+                $ref: "#/components/schemas/Problem"
+          description: A problem
+      security:
+        - bearer: []
+      summary: Discard an upload, stopping its import
+      tags:
+        - Import and export
+    get:
+      description: For a holder of accounts:manage.
+      operationId: getImport
+      parameters:
+        - in: path
+          name: tenantId
+          required: true
+          schema:
+            type: string
+        - in: path
+          name: id
+          required: true
+          schema:
+            type: string
+      responses:
+        "200":
+          content:
+            application/json:
+              schema:
+                $ref: "#/components/schemas/Import"
+          description: OK
+        default:
+          content:
+            application/problem+json:
+              schema:
+                $ref: "#/components/schemas/Problem"
+          description: A problem
+      security:
+        - bearer: []
+      summary: Read the progress and report of one's own upload
+      tags:
+        - Import and export
+  /api/v1/tenant/{tenantId}/imports/{id}/failures:
+    get:
+      description: For a holder of accounts:manage.
+      operationId: getImportFailures
+      parameters:
+        - in: path
+          name: tenantId
+          required: true
+          schema:
+            type: string
+        - in: path
+          name: id
+          required: true
+          schema:
+            type: string
+      responses:
+        "200":
+          content:
+            application/jsonl:
+              schema:
+                contentMediaType: application/octet-stream
+                format: binary
+                type: string
+            text/csv:
+              schema:
+                contentMediaType: application/octet-stream
+                format: binary
+                type: string
+          description: OK
+        default:
+          content:
+            application/problem+json:
+              schema:
+                $ref: "#/components/schemas/Problem"
+          description: A problem
+      security:
+        - bearer: []
+      summary: Download the failed rows
+      tags:
+        - Import and export
+  /api/v1/tenant/{tenantId}/imports/{id}/run:
+    post:
+      description: For a holder of accounts:manage.
+      operationId: runImport
+      parameters:
+        - in: path
+          name: tenantId
+          required: true
+          schema:
+            type: string
+        - in: path
+          name: id
+          required: true
+          schema:
+            type: string
+      responses:
+        "200":
+          content:
+            application/json:
+              schema:
+                $ref: "#/components/schemas/Import"
+          description: OK
+        default:
+          content:
+            application/problem+json:
+              schema:
+                $ref: "#/components/schemas/Problem"
+          description: A problem
+      security:
+        - bearer: []
+      summary: Import an upload; read it again until it is done
+      tags:
+        - Import and export
   /api/v1/tenant/{tenantId}/invitations:
     post:
       description: For a holder of accounts:manage.
@@ -5789,3 +6173,4 @@ tags:
   - name: Second factors
   - name: Applications
   - name: OAuth configs
+  - name: Import and export

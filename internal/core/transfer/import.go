@@ -22,7 +22,7 @@ type Job struct {
 	// Progress, if set, hears of each batch, with the share of the files that has been read.
 	Progress func(report Report, share float64) error
 	// failed, if set, hears of each row that the report lists.
-	failed func(Problem, *record)
+	failed func(FailedRow, *record)
 }
 
 // run is a Job under way.
@@ -48,7 +48,7 @@ type run struct {
 func (s *Service) Import(ctx context.Context, actor authz.Actor, tenantID string, job Job) (Report, error) {
 	r := &run{
 		Deps: s.deps, Job: job, actor: actor, tenantID: tenantID, batchSize: smallestBatch, seen: map[uint64]int32{}, vetted: map[authz.Grant]vetting{},
-		report: Report{DryRun: job.DryRun, RolesCreated: []string{}, PermissionsCreated: []string{}, Files: []Reading{}, Problems: []Problem{}, Warnings: []Warning{}},
+		report: Report{DryRun: job.DryRun, RolesCreated: []string{}, PermissionsCreated: []string{}, Files: []Reading{}, Problems: []FailedRow{}, Warnings: []Warning{}},
 	}
 	defer r.hashes.close()
 	if err := s.admit(ctx, actor, tenantID, authz.ManageAccounts); err != nil {
@@ -59,7 +59,7 @@ func (s *Service) Import(ctx context.Context, actor authz.Actor, tenantID string
 	if err == nil {
 		err = r.readAll(ctx, sources)
 	}
-	slices.SortStableFunc(r.report.Problems, func(a, b Problem) int { return cmp.Or(cmp.Compare(a.File, b.File), cmp.Compare(a.Row, b.Row)) })
+	slices.SortStableFunc(r.report.Problems, func(a, b FailedRow) int { return cmp.Or(cmp.Compare(a.File, b.File), cmp.Compare(a.Row, b.Row)) })
 	return r.report, err
 }
 
@@ -201,7 +201,7 @@ func (r *run) fail(rec *record, cause error) {
 	if r.report.Failed++; r.report.Failed > maxProblems {
 		return
 	}
-	problem := Problem{File: rec.file, Row: rec.row, Email: strings.Clone(text.Clip(text.Storable(rec.values[fieldEmail]), text.MaxEmail)), Cause: fault.From(cause).Message}
+	problem := FailedRow{File: rec.file, Row: rec.row, Email: strings.Clone(text.Clip(text.Storable(rec.values[fieldEmail]), text.MaxEmail)), Cause: fault.From(cause).Message}
 	if r.report.Problems = append(r.report.Problems, problem); r.failed != nil {
 		r.failed(problem, rec)
 	}

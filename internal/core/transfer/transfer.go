@@ -46,16 +46,16 @@ const maxProblems = 100_000
 
 // Report says what an import did or, in a dry run, would do.
 type Report struct {
-	DryRun             bool      `json:"dryRun"`
-	Created            int       `json:"created"`
-	Updated            int       `json:"updated"`
-	Skipped            int       `json:"skipped"`
-	Failed             int       `json:"failed"`
-	RolesCreated       []string  `json:"rolesCreated"`
-	PermissionsCreated []string  `json:"permissionsCreated"`
-	Files              []Reading `json:"files"`
-	Problems           []Problem `json:"problems"`
-	Warnings           []Warning `json:"warnings"`
+	DryRun             bool        `json:"dryRun"`
+	Created            int         `json:"created"`
+	Updated            int         `json:"updated"`
+	Skipped            int         `json:"skipped"`
+	Failed             int         `json:"failed"`
+	RolesCreated       []string    `json:"rolesCreated"`
+	PermissionsCreated []string    `json:"permissionsCreated"`
+	Files              []Reading   `json:"files"`
+	Problems           []FailedRow `json:"problems"`
+	Warnings           []Warning   `json:"warnings"`
 }
 
 // Rows is how many rows have been dealt with.
@@ -75,8 +75,8 @@ type Column struct {
 	Field  string `json:"field" doc:"Empty for a column that is ignored"`
 }
 
-// Problem is a row that failed.
-type Problem struct {
+// FailedRow is a row that failed.
+type FailedRow struct {
 	File  string `json:"file"`
 	Row   int    `json:"row" doc:"The line or, in a JSON array, the place in it"`
 	Email string `json:"email"`

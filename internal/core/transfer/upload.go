@@ -183,7 +183,7 @@ func (s *Service) work(ctx context.Context, actor authz.Actor, upload Upload, jo
 	var failures bytes.Buffer
 	out := sheet.NewWriter(&failures, append([]string{"file", "row", "problem"}, headers(fieldCount)...)...)
 	job.DryRun = upload.State == Checking
-	job.failed = func(p Problem, r *record) {
+	job.failed = func(p FailedRow, r *record) {
 		_ = out.Write(append([]string{p.File, strconv.Itoa(p.Row), p.Cause}, r.values[:]...)...) // a buffer takes everything
 	}
 	job.Progress = func(report Report, share float64) error {
