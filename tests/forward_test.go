@@ -203,6 +203,16 @@ func TestSnippetsKeepOutHTMXThatIsNotSignedIn(t *testing.T) {
 	})
 }
 
+func TestForwardAuthRedirectIsNeverASuccess(t *testing.T) {
+	harness.EachServer(t, func(_ *testing.T, s *Server) {
+		tn := s.NewTenant()
+		for _, rule := range []string{"tenant=" + tn.ID, "app=" + tn.NewSite().ClientID} {
+			s.Visitor().HTMX().Get(verifyPath + rule).Is(http.StatusUnauthorized)
+			s.Visitor().HTMX().Get(verifyPath + rule + "&redirect=1").Is(http.StatusFound)
+		}
+	})
+}
+
 func TestGuardExampleAsksForItsRole(t *testing.T) {
 	t.Parallel()
 	s := harness.SQLite.Shared(t)

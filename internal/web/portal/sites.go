@@ -34,6 +34,8 @@ func (p *portal) siteRoutes(routes *ui.Routes) {
 }
 
 func (p *portal) verify(r *ui.Request) error {
+	// The headers are the visitor's. A redirect for htmx is a 200, which a proxy takes for "let them in".
+	r.Request().Header.Del("HX-Request")
 	r.OnAnotherHost(r.Site.PublicURL + hubPath)
 	rule := forward.Rule{ClientID: r.Value("app"), TenantID: r.Value("tenant"), Roles: r.Values("role"), Permissions: r.Values("permission")}
 	subject, err := p.Forward.Check(r.Ctx, rule, forward.Credentials{
