@@ -67,8 +67,11 @@ func TestApplicationTokenOpensNoAdminRoute(t *testing.T) {
 					session.Do(r.method, path, body).Problem(403)
 				}
 			}
-			// A key would have the power that the token lacks.
-			account.Owner().Post("apikeys", J{"accessToken": session.Access, "name": "key", "currentPassword": harness.Password}).Problem(403)
+			// A key, a password or an address of its choosing would give it the power that it lacks.
+			owner, held := account.Owner(), J{"accessToken": session.Access}
+			owner.Post("apikeys", with(held, "name", "key")).Problem(403)
+			owner.Call("PUT", "accounts/password", with(held, "newPassword", newPassword)).Problem(403)
+			owner.Call("PUT", "accounts/email", with(held, "email", tn.Newcomer().Email)).Problem(403)
 			assert.Equal(t, before, snapshot(tn))
 			admin.tenant.Delete(account.Path).Is(204)
 		}

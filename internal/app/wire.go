@@ -94,7 +94,7 @@ func (a *App) wire(box *secret.Box, keyring *token.Keyring) {
 	a.SelfService = selfservice.NewService(selfservice.Deps{
 		Directory: directory.Accounts, Tenants: directory.Tenants, Belongings: records.Belongings, Accounts: a.Accounts, RBAC: a.RBAC,
 		Tickets: tickets, Mail: a.Mail, Notices: a.Notices, Settings: a.Settings, Lockouts: lockouts, MailLimit: mailLimit, Throttle: requests,
-		Factors: a.Factors, Confirmer: a.SignIn, Passwords: passwords, Tx: tx, PublicURL: a.cfg.PublicURL,
+		Factors: a.Factors, Guard: guard, Confirmer: a.SignIn, Passwords: passwords, Tx: tx, PublicURL: a.cfg.PublicURL,
 	})
 	a.Setup = setup.NewService(tickets, a.Accounts, guard)
 	a.Overview = overview.NewService(directory.Counts, records.Counts, now)

@@ -120,6 +120,10 @@ func (s *Service) ChangeEmail(ctx context.Context, actor authz.Actor, email, cur
 		return err
 	}
 	return s.deps.Tx.InTx(ctx, func(ctx context.Context) error {
+		// An application's token lacks its account's power, and must not gain it by a reset at the new address.
+		if _, err := s.deps.Guard.MayChange(ctx, actor, actor.TenantID, actor.AccountID); err != nil {
+			return err
+		}
 		_, err := s.deps.Directory.ReadByEmail(ctx, actor.TenantID, email)
 		if err == nil {
 			return fault.New(fault.Conflict, "an account with this email already exists").On("email")

@@ -43,6 +43,7 @@ type Deps struct {
 	Lockouts   *limit.Lockouts
 	MailLimit  *limit.Mail
 	Throttle   *throttle.Throttle
+	Guard      *authz.Guard
 	Confirmer  authz.Confirmer
 	Passwords  password.Policy
 	Tx         txn.Runner
