@@ -98,7 +98,9 @@ func TestOnlyWayToSignInCannotBeUnlinked(t *testing.T) {
 	in.rewriteAda(func(a *account.Account) {
 		a.PasswordHash, a.Links = "", []account.Link{{Provider: "github", Subject: "2"}, google}
 	})
-	unlink := func(provider string) error { return in.Accounts.Unlink(in.ctx, operator, home, in.ada.ID, provider, "") }
+	unlink := func(provider string) error {
+		return in.Accounts.Unlink(in.ctx, operator, home, in.ada.ID, provider, "")
+	}
 	require.NoError(t, unlink("github"))
 	in.fails(fault.Invalid, unlink("github"))
 	err := unlink("google")

@@ -39,14 +39,14 @@ func looksRight(p *Page) *Page {
 }
 
 // readKey reads a set-up form as an app does. The codes are those of so many steps from now.
-func readKey(t *testing.T, p *Page) (code func(step time.Duration) string) {
+func readKey(t *testing.T, p *Page) (code func(step int) string) {
 	t.Helper()
 	key, now := p.Has("img.qr").Text("form:has(.qr) code"), time.Now()
 	var width int
 	p.Eval(`document.querySelector("img.qr").decode().then(() => document.querySelector("img.qr").naturalWidth)`, &width)
 	require.Positive(t, width)
-	return func(step time.Duration) string {
-		code, err := totp.GenerateCode(key, now.Add(step*30*time.Second))
+	return func(step int) string {
+		code, err := totp.GenerateCode(key, now.Add(time.Duration(step)*30*time.Second))
 		require.NoError(t, err)
 		return code
 	}

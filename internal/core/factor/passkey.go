@@ -15,10 +15,9 @@ import (
 	"github.com/gatehouse-id/gatehouse/internal/kit/text"
 )
 
-const (
-	registering ticket.Purpose = "passkey-registration"
-	maxPasskeys                = 20
-)
+const registering ticket.Purpose = "passkey-registration"
+
+const maxPasskeys = 20
 
 func tooManyPasskeys() error {
 	return fault.New(fault.Conflict, "an account may have %d passkeys; delete one first", maxPasskeys)

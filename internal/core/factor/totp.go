@@ -147,7 +147,7 @@ func (s *Service) RemoveTOTP(ctx context.Context, actor authz.Actor, currentPass
 func MatchTOTP(key []byte, code string, now time.Time, after int64) (int64, bool) {
 	encoded, current := base32.StdEncoding.EncodeToString(key), now.Unix()/totpPeriod
 	for step := max(current-1, after+1, 0); step <= current+1; step++ {
-		if want, err := hotp.GenerateCode(encoded, uint64(step)); err == nil && secret.Equal(want, tidy(code)) { //nolint:gosec // not negative
+		if want, err := hotp.GenerateCode(encoded, uint64(step)); err == nil && secret.Equal(want, tidy(code)) {
 			return step, true
 		}
 	}

@@ -22,9 +22,10 @@ const (
 	// PendingLifetime is how long a sign-in waits for its second factor.
 	PendingLifetime = 10 * time.Minute
 
-	// CodeSecondFactor and CodeEnrolment mark the sign-in API's requests for more.
+	// CodeSecondFactor marks the sign-in API's request for a second factor.
 	CodeSecondFactor = "second-factor-required"
-	CodeEnrolment    = "second-factor-enrolment-required"
+	// CodeEnrolment marks its request that one be set up first.
+	CodeEnrolment = "second-factor-enrolment-required"
 	// CodeStartAgain marks the refusal of a pending sign-in that is over.
 	CodeStartAgain = "start-again"
 )

@@ -48,7 +48,7 @@ func (r factors) Update(ctx context.Context, tenantID, accountID string, change 
 
 type passkeys struct{ db *DB }
 
-const passkeyColumns = "id, tenant_id, account_id, name, credential, created, last_used"
+const passkeyColumns = "id, tenant_id, account_id, name, credential, created, last_used" //nolint:gosec // names of columns
 
 func scanPasskey(row scanner) (p factor.Passkey, err error) {
 	err = row.Scan(&p.ID, &p.TenantID, &p.AccountID, &p.Name, &p.Credential, instant{&p.Created}, maybeInstant{&p.LastUsed})

@@ -159,7 +159,7 @@ func (c *console) connectPage(r *ui.Request) error {
 	for _, each := range snippet.For(snippet.Values{PublicURL: r.Site.PublicURL, ClientID: app.ClientID}) {
 		sections = append(sections, ui.Section{
 			Title: "Protect it with " + each.Title, Intro: snippetPlaces[each.Title] + " Put your own addresses in place of those on 127.0.0.1.",
-			Facts: []ui.Fact{{Label: each.Title, Cell: ui.Cell{Text: each.Text, Block: true, Copy: true}}},
+			Facts: []ui.Fact{{Label: "Snippet", Cell: ui.Cell{Text: each.Text, Block: true, Copy: true}}},
 		})
 	}
 	return r.Details(ui.Page{

@@ -12,7 +12,7 @@ import (
 
 const (
 	oauthPath   = "/gui/oauth"
-	wholeTenant = "The whole tenant"
+	wholeTenant = "Whole tenant"
 )
 
 var presetNames = map[string]string{social.Google: "Google", social.GitHub: "GitHub"}
@@ -20,7 +20,7 @@ var presetNames = map[string]string{social.Google: "Google", social.GitHub: "Git
 func (c *console) oauthRoutes(routes *ui.Routes) {
 	resource[social.Config]{
 		path: oauthPath, noun: "OAuth config", event: "oauthConfig", manage: authz.TenantAdmin,
-		intro: "The outside providers on the sign-in page: Google, GitHub, or any OpenID Connect issuer.",
+		intro: "Sign-in by Google, GitHub or any OpenID Connect issuer.",
 		table: c.oauthTable(), actions: presetButtons, name: func(config social.Config) string { return config.Name },
 		get: func(r *ui.Request) (social.Config, error) {
 			return c.Social.Get(r.Ctx, r.Actor, r.TenantID, r.Param("id"))
