@@ -1534,6 +1534,31 @@ components:
       required:
         - accessToken
       type: object
+    SigningKey:
+      properties:
+        created:
+          format: date-time
+          type: string
+        id:
+          description: The kid of its tokens
+          type: string
+        neededUntil:
+          description: None of its tokens expires later; null if it has signed none
+          format: date-time
+          type:
+            - string
+            - "null"
+        published:
+          type: boolean
+        signs:
+          type: boolean
+      required:
+        - id
+        - created
+        - signs
+        - published
+        - neededUntil
+      type: object
     Target:
       properties:
         id:
@@ -2553,6 +2578,52 @@ paths:
       summary: Store a value, in force on every node within seconds
       tags:
         - Settings
+  /api/v1/admin/signing-keys:
+    get:
+      description: For a system admin.
+      operationId: listSigningKeys
+      responses:
+        "200":
+          content:
+            application/json:
+              schema:
+                items:
+                  $ref: "#/components/schemas/SigningKey"
+                type: array
+          description: OK
+        default:
+          content:
+            application/problem+json:
+              schema:
+                $ref: "#/components/schemas/Problem"
+          description: A problem
+      security:
+        - bearer: []
+      summary: List the signing keys, newest first
+      tags:
+        - Signing keys
+  /api/v1/admin/signing-keys/rotate:
+    post:
+      description: For a system admin.
+      operationId: rotateSigningKey
+      responses:
+        "200":
+          content:
+            application/json:
+              schema:
+                $ref: "#/components/schemas/SigningKey"
+          description: OK
+        default:
+          content:
+            application/problem+json:
+              schema:
+                $ref: "#/components/schemas/Problem"
+          description: A problem
+      security:
+        - bearer: []
+      summary: Sign with a new key; the old one stays published until its tokens expire
+      tags:
+        - Signing keys
   /api/v1/admin/tenants:
     get:
       description: For a system admin.
@@ -6174,3 +6245,4 @@ tags:
   - name: Applications
   - name: OAuth configs
   - name: Import and export
+  - name: Signing keys

@@ -103,7 +103,7 @@ func (in *installation) signIn() (authz.Actor, token.Pair) {
 	in.t.Helper()
 	live, err := in.try(adaEmail, phrase)
 	in.ok(err)
-	pair, err := in.Tokens.Issue(live)
+	pair, err := in.Tokens.Issue(in.ctx, live)
 	in.ok(err)
 	return live.Actor, pair
 }

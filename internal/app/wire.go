@@ -72,7 +72,7 @@ func (a *App) wire(box *secret.Box, keyring *token.Keyring) {
 			return a.SignIn.Confirm(ctx, actor, given)
 		}),
 	})
-	tokens := token.Deps{Keyring: keyring, Sessions: a.Sessions, Settings: current, Issuer: a.cfg.PublicURL, Now: now}
+	tokens := token.Deps{Keyring: keyring, Sessions: a.Sessions, Settings: current, Issuer: a.cfg.PublicURL, Activity: log, Tx: tx, Now: now}
 	if a.shared != nil && a.cfg.Shared.AuthURL != "" {
 		tokens.Foreign = bulwark.NewService(bulwark.Deps{
 			URL: a.cfg.Shared.AuthURL, Accounts: directory.Accounts, Factors: a.Factors, Guard: guard, Throttle: requests,

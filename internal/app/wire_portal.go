@@ -3,6 +3,7 @@ package app
 import (
 	"github.com/gatehouse-id/gatehouse/internal/core/application"
 	"github.com/gatehouse-id/gatehouse/internal/core/forward"
+	"github.com/gatehouse-id/gatehouse/internal/core/openid"
 	"github.com/gatehouse-id/gatehouse/internal/core/social"
 	"github.com/gatehouse-id/gatehouse/internal/core/ticket"
 	"github.com/gatehouse-id/gatehouse/internal/kit/outbound"
@@ -21,5 +22,11 @@ func (a *App) wirePortal(box *secret.Box, tickets *ticket.Service, requests *thr
 		SelfService: a.SelfService, SignIn: a.SignIn, Notices: a.Notices, Tickets: tickets, Throttle: requests, Activity: a.Activity,
 		Box: box, Tx: records.Tx, Now: a.now, PublicURL: a.cfg.PublicURL, Guarded: outbound.Dialer(a.cfg.OutboundAllowed), Unguarded: outbound.Unguarded,
 	})
-	a.Forward = forward.NewService(forward.Deps{Applications: records.Applications, Sessions: a.Sessions, Tokens: a.Tokens, Keys: a.KeyVerifier, Tickets: tickets})
+	a.OpenID = openid.NewService(openid.Deps{
+		Applications: records.Applications, Accounts: a.Directory.Accounts, Sessions: a.Sessions, Tokens: a.Tokens, Tickets: tickets,
+		Settings: a.Settings.Current, Box: box, Tx: records.Tx, Now: a.now, PublicURL: a.cfg.PublicURL,
+	})
+	a.Forward = forward.NewService(forward.Deps{
+		Applications: records.Applications, Sessions: a.Sessions, Tokens: a.Tokens, OpenID: a.OpenID, Keys: a.KeyVerifier, Tickets: tickets,
+	})
 }

@@ -5,6 +5,7 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"log/slog"
 	"os"
 	"os/signal"
 	"runtime/debug"
@@ -26,13 +27,16 @@ func Main(args []string) int {
 	// After the first signal, a second one ends the process at once.
 	context.AfterFunc(ctx, stop)
 
+	// Gatehouse logs through a logger of its own. A library would put the contents of requests into this one.
+	slog.SetDefault(slog.New(slog.DiscardHandler))
+
 	root := serveCommand()
 	root.Use, root.Version = "gatehouse", currentVersion()
 	root.Short = "A multi-tenant identity server"
 	root.Long = "Gatehouse is a multi-tenant identity server. With no command it serves.\nIt is configured by environment variables, which it also reads from ./.env."
 	root.SilenceUsage, root.SilenceErrors = true, true
 	root.AddCommand(serveCommand(), demoCommand(), adminCommand(), migrateCommand(), openAPICommand())
-	root.AddCommand(importCommand(), exportCommand(), backupCommand(), restoreCommand())
+	root.AddCommand(importCommand(), exportCommand(), backupCommand(), restoreCommand(), keysCommand())
 	if len(args) == 1 && args[0] == "-version" {
 		args = []string{"--version"}
 	}
@@ -81,4 +85,11 @@ func group(name, short string, commands ...*cobra.Command) *cobra.Command {
 	cmd := &cobra.Command{Use: name, Short: short, Args: cobra.NoArgs, RunE: func(cmd *cobra.Command, _ []string) error { return cmd.Help() }}
 	cmd.AddCommand(commands...)
 	return cmd
+}
+
+// appCommand is a command with no arguments that works on the installation.
+func appCommand(use, short string, run func(*cobra.Command, *app.App) error) *cobra.Command {
+	return &cobra.Command{Use: use, Short: short, Args: cobra.NoArgs, RunE: func(cmd *cobra.Command, _ []string) error {
+		return withApp(cmd.Context(), func(a *app.App) error { return run(cmd, a) })
+	}}
 }

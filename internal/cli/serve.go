@@ -7,10 +7,5 @@ import (
 )
 
 func serveCommand() *cobra.Command {
-	return &cobra.Command{
-		Use: "serve", Short: "Run the server", Args: cobra.NoArgs,
-		RunE: func(cmd *cobra.Command, _ []string) error {
-			return withApp(cmd.Context(), func(a *app.App) error { return a.Serve(cmd.Context()) })
-		},
-	}
+	return appCommand("serve", "Run the server", func(cmd *cobra.Command, a *app.App) error { return a.Serve(cmd.Context()) })
 }

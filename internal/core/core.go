@@ -10,6 +10,7 @@ import (
 	"github.com/gatehouse-id/gatehouse/internal/core/forward"
 	"github.com/gatehouse-id/gatehouse/internal/core/mail"
 	"github.com/gatehouse-id/gatehouse/internal/core/notice"
+	"github.com/gatehouse-id/gatehouse/internal/core/openid"
 	"github.com/gatehouse-id/gatehouse/internal/core/overview"
 	"github.com/gatehouse-id/gatehouse/internal/core/rbac"
 	"github.com/gatehouse-id/gatehouse/internal/core/selfservice"
@@ -44,5 +45,6 @@ type Services struct {
 	Applications *application.Service
 	Social       *social.Service
 	Forward      *forward.Service
+	OpenID       *openid.Service
 	Transfer     *transfer.Service
 }

@@ -14,6 +14,7 @@ import (
 	"github.com/gatehouse-id/gatehouse/internal/web/api"
 	"github.com/gatehouse-id/gatehouse/internal/web/console"
 	"github.com/gatehouse-id/gatehouse/internal/web/middleware"
+	"github.com/gatehouse-id/gatehouse/internal/web/oidc"
 	"github.com/gatehouse-id/gatehouse/internal/web/portal"
 	"github.com/gatehouse-id/gatehouse/internal/web/ui"
 )
@@ -38,13 +39,14 @@ func New(deps Deps) http.Handler {
 	e.Use(middleware.Observe(deps.Log), middleware.CORS(deps.Services.Settings.Current), middleware.WellFormed)
 	site := ui.NewSite(e, deps.PublicURL, deps.TrustedProxies, deps.Now)
 	e.HTTPErrorHandler = func(c *echo.Context, err error) {
-		if !site.WriteError(c, err) {
+		if !oidc.WriteError(c, err) && !site.WriteError(c, err) {
 			api.WriteProblem(c, err)
 		}
 	}
 
 	console.Mount(site, deps.Services)
 	portal.Mount(site, deps.Services)
+	oidc.Mount(e, deps.Services)
 	api.Mount(e, api.Deps{Services: deps.Services, Ready: deps.Ready, PublicURL: deps.PublicURL})
 	return e
 }

@@ -4,6 +4,7 @@ package application
 import (
 	"context"
 	"net/url"
+	"regexp"
 	"slices"
 	"strings"
 	"time"
@@ -133,4 +134,16 @@ func (a Application) change(action string, before, after activity.Fields) activi
 	return activity.Change{
 		TenantID: a.TenantID, Action: action, Before: before, After: after, Target: activity.Target{Type: "application", ID: a.ID, Name: a.Name},
 	}
+}
+
+// Lists reports whether an address is among the registered ones, letter for letter. Only the port
+// of one on this device may differ, since a native app learns it when it runs: RFC 8252.
+func Lists(registered []string, address string) bool {
+	return slices.ContainsFunc(registered, func(candidate string) bool { return withoutLoopbackPort(candidate) == withoutLoopbackPort(address) })
+}
+
+var loopbackPort = regexp.MustCompile(`^(http://(?:127\.0\.0\.1|\[::1\]|localhost)):\d{1,5}([/?]|$)`)
+
+func withoutLoopbackPort(address string) string {
+	return loopbackPort.ReplaceAllString(address, "$1$2")
 }

@@ -8,6 +8,7 @@ import (
 	"github.com/gatehouse-id/gatehouse/internal/core/apikey"
 	"github.com/gatehouse-id/gatehouse/internal/core/application"
 	"github.com/gatehouse-id/gatehouse/internal/core/authz"
+	"github.com/gatehouse-id/gatehouse/internal/core/openid"
 	"github.com/gatehouse-id/gatehouse/internal/core/session"
 	"github.com/gatehouse-id/gatehouse/internal/core/ticket"
 	"github.com/gatehouse-id/gatehouse/internal/core/token"
@@ -19,6 +20,7 @@ type Deps struct {
 	Applications application.Repository
 	Sessions     *session.Service
 	Tokens       *token.Service
+	OpenID       *openid.Service
 	Keys         *apikey.Verifier
 	Tickets      *ticket.Service
 }
@@ -93,6 +95,9 @@ func (s *Service) bySiteCookie(ctx context.Context, rule Rule, given Credentials
 
 func (s *Service) byBearer(ctx context.Context, rule Rule, given Credentials) (authz.Subject, error) {
 	if !apikey.LooksLikeKey(given.Bearer) {
+		if use, _ := s.deps.Tokens.UseOf(ctx, given.Bearer); use == token.OpenIDAccess { // an error comes again below
+			return rule.issuedFor(s.deps.OpenID.Resume(ctx, given.Bearer, given.Client))
+		}
 		valid, err := s.deps.Tokens.Authenticate(ctx, given.Bearer, given.Client)
 		return rule.issuedFor(valid.Live, err)
 	}

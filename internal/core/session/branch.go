@@ -71,3 +71,20 @@ func (s *Service) Leave(ctx context.Context, actor authz.Actor, applicationID st
 	}
 	return err
 }
+
+// Drop ends a session in its owner's name, for a caller that has shown one of its tokens. It does so
+// even if the owner may not get in just now, and passes over one that has ended.
+func (s *Service) Drop(ctx context.Context, client authz.Client, tenantID, id, action string) error {
+	session, err := s.deps.Sessions.Read(ctx, tenantID, id)
+	var owner authz.Subject
+	if err == nil {
+		owner, err = s.deps.Guard.Subject(ctx, tenantID, session.AccountID)
+	}
+	if err == nil {
+		err = s.end(ctx, live(session, owner, client).Actor, tenantID, id, action)
+	}
+	if fault.Is(err, fault.NotFound) {
+		return nil
+	}
+	return err
+}

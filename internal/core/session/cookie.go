@@ -2,6 +2,7 @@ package session
 
 import (
 	"context"
+	"slices"
 	"time"
 
 	"github.com/gatehouse-id/gatehouse/internal/core/authz"
@@ -46,6 +47,9 @@ func (s *Service) expiry(session Session, now time.Time) time.Time {
 		start = session.SignedIn // so that it ends with the portal's
 	}
 	end := start.Add(session.Door.Lifetime(s.deps.Settings()))
+	if session.Door == DoorOpenID && !slices.Contains(session.Scopes, ScopeOffline) {
+		end = start.Add(s.deps.Settings().AccessTokenLifetime)
+	}
 	if idle := session.Door.IdleLimit(s.deps.Settings()); idle > 0 && now.Add(idle).Before(end) {
 		return now.Add(idle)
 	}

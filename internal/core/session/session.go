@@ -19,7 +19,11 @@ const (
 	DoorConsole Door = "console"
 	DoorPortal  Door = "portal"
 	DoorSite    Door = "site" // behind forward-auth
+	DoorOpenID  Door = "oidc"
 )
+
+// ScopeOffline lets an application's session be renewed, and outlive the portal's.
+const ScopeOffline = "offline_access"
 
 // ConsoleLifetime is the longest that an admin stays signed in to the console.
 const ConsoleLifetime = 8 * time.Hour

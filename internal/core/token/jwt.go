@@ -1,91 +1,138 @@
 package token
 
 import (
+	"context"
 	"crypto/sha256"
 	"fmt"
+	"slices"
+	"time"
 
 	"github.com/go-jose/go-jose/v4"
 	"github.com/go-jose/go-jose/v4/jwt"
 
 	"github.com/gatehouse-id/gatehouse/internal/kit/fault"
+	"github.com/gatehouse-id/gatehouse/internal/kit/ident"
 )
 
-// use tells the two kinds of token apart. It travels in the signed header.
-type use string
+// Use tells the kinds of token apart. It travels in the signed header.
+type Use string
 
+// The uses: those of the sign-in API, and those of OpenID Connect.
 const (
-	useAccess  use = "access"
-	useRefresh use = "refresh"
+	useAccess     Use = "access"
+	useRefresh    Use = "refresh"
+	OpenIDAccess  Use = "oidc-access"
+	OpenIDRefresh Use = "oidc-refresh"
+	OpenIDProof   Use = "id"
 )
 
-// Claims are the signed content of a token. Subject is the e-mail address and Roles a snapshot,
-// both for other readers: Gatehouse goes by the ids.
+// Claims are the signed content of a token. Subject and Roles are for other readers: Gatehouse goes
+// by the ids.
 type Claims struct {
 	jwt.Claims
+
 	TenantID   string   `json:"tenantId"`
 	ClientID   string   `json:"clientId"`
-	AccountID  string   `json:"accountId"`
-	SessionID  string   `json:"sid"`
+	AccountID  string   `json:"accountId,omitempty"`
+	SessionID  string   `json:"sid,omitempty"`
 	Roles      []string `json:"roles,omitzero"`
 	Generation int      `json:"gen,omitzero"`
+	Scope      string   `json:"scope,omitempty"`
+	AuthTime   int64    `json:"auth_time,omitzero"`
+	// SecretMark ties an application's own token to the secret with which it was fetched.
+	SecretMark string `json:"csm,omitempty"`
 }
 
 // verified is a token whose signature is good, which never changes and so may be remembered.
 type verified struct {
 	claims Claims
-	use    use
+	use    Use
 }
 
-func (s *Service) sign(kind use, claims Claims) (string, error) {
-	options := (&jose.SignerOptions{}).WithType("JWT").WithHeader("use", string(kind))
-	signer, err := jose.NewSigner(jose.SigningKey{Algorithm: jose.RS256, Key: s.deps.Keyring.keys[0]}, options)
+// Sign gives the claims an id and a lifetime, and signs them along with more.
+func (s *Service) Sign(ctx context.Context, use Use, lifetime time.Duration, claims Claims, more map[string]any) (string, error) {
+	now := s.deps.Now()
+	claims.ID, claims.Expiry = ident.New(), jwt.NewNumericDate(now.Add(lifetime))
+	claims.NotBefore, claims.IssuedAt = jwt.NewNumericDate(now), jwt.NewNumericDate(now)
+	key, err := s.deps.Keyring.signing(ctx, lifetime)
+	if err != nil {
+		return "", err
+	}
+	options := (&jose.SignerOptions{}).WithType("JWT").WithHeader("use", string(use))
+	if use == OpenIDAccess {
+		options.WithType("at+jwt") // RFC 9068
+	}
+	signer, err := jose.NewSigner(jose.SigningKey{Algorithm: jose.RS256, Key: key}, options)
 	if err != nil {
 		return "", fmt.Errorf("make signer: %w", err)
 	}
-	return jwt.Signed(signer).Claims(claims).Serialize()
+	return jwt.Signed(signer).Claims(claims).Claims(more).Serialize()
 }
 
-// read returns the claims of an unexpired token of the wanted use, signed by this installation.
-func (s *Service) read(raw string, want use) (Claims, error) {
-	claims, err := s.readAnyAge(raw, want)
+// Read returns the claims of an unexpired token of the wanted use, signed by this installation.
+func (s *Service) Read(ctx context.Context, raw string, want Use) (Claims, error) {
+	claims, err := s.ReadAnyAge(ctx, raw, want)
 	if err == nil && !s.deps.Now().Before(claims.Expiry.Time()) {
 		return Claims{}, fault.New(fault.Unauthenticated, "this %s token has expired", want).Coded("token-expired")
 	}
 	return claims, err
 }
 
-func (s *Service) readAnyAge(raw string, want use) (Claims, error) {
-	digest := sha256.Sum256([]byte(raw))
-	token, ok := s.verified.Get(digest)
-	if !ok {
-		if token, ok = s.verify(raw); !ok {
-			return Claims{}, fault.New(fault.Unauthenticated, "this %s token is not valid", want).Coded("token-invalid")
-		}
-		// Only Gatehouse's reading of the store decides roles, so they need no room here.
-		token.claims.Roles = nil
-		s.verified.Add(digest, token)
-	}
-	if token.use != want {
+// ReadAnyAge is Read for signing out, where an expired token will do.
+func (s *Service) ReadAnyAge(ctx context.Context, raw string, want Use) (Claims, error) {
+	token, ok, err := s.verify(ctx, raw)
+	switch {
+	case err != nil:
+		return Claims{}, err
+	case !ok:
+		return Claims{}, fault.New(fault.Unauthenticated, "this %s token is not valid", want).Coded("token-invalid")
+	case token.use != want:
 		return Claims{}, fault.New(fault.Unauthenticated, "this token's use is %q, but %q is needed here", token.use, want).Coded("token-invalid")
 	}
 	return token.claims, nil
 }
 
-func (s *Service) verify(raw string) (verified, bool) {
-	parsed, err := jwt.ParseSigned(raw, []jose.SignatureAlgorithm{jose.RS256})
-	if err != nil {
-		return verified{}, false
-	}
-	var claims Claims
-	if parsed.Claims(s.deps.Keyring.Public(), &claims) != nil {
-		return verified{}, false
-	}
-	kind, _ := parsed.Headers[0].ExtraHeaders["use"].(string)
-	return verified{claims: claims, use: use(kind)}, true
+// UseOf returns the use of a token that this installation signed, and otherwise nothing.
+func (s *Service) UseOf(ctx context.Context, raw string) (Use, error) {
+	token, _, err := s.verify(ctx, raw)
+	return token.use, err
 }
 
-// namesOwnKey reports whether a token says that this installation signed it.
-func (s *Service) namesOwnKey(raw string) bool {
+func (s *Service) verify(ctx context.Context, raw string) (token verified, ok bool, err error) {
+	digest := sha256.Sum256([]byte(raw))
+	if token, ok = s.verified.Get(digest); ok {
+		return token, true, nil
+	}
+	parsed, header := parse(raw)
+	if parsed == nil {
+		return verified{}, false, nil
+	}
+	keys, err := s.deps.Keyring.read(ctx)
+	i := slices.IndexFunc(keys, func(key Key) bool { return key.ID == header.KeyID })
+	// A key that was rotated out, perhaps because it leaked, vouches for nothing beyond its last token.
+	if i < 0 || parsed.Claims(keys[i].private.Public(), &token.claims) != nil ||
+		(!keys[i].Signs && token.claims.Expiry.Time().After(keys[i].NeededUntil)) {
+		return verified{}, false, err
+	}
+	use, _ := header.ExtraHeaders["use"].(string)
+	// Only Gatehouse's reading of the store decides roles, so they need no room here.
+	token.use, token.claims.Roles = Use(use), nil
+	s.verified.Add(digest, token)
+	return token, true, nil
+}
+
+// parse returns nil for what is no token.
+func parse(raw string) (*jwt.JSONWebToken, jose.Header) {
 	parsed, err := jwt.ParseSigned(raw, []jose.SignatureAlgorithm{jose.RS256})
-	return err == nil && len(new(s.deps.Keyring.Public()).Key(parsed.Headers[0].KeyID)) > 0
+	if err != nil {
+		return nil, jose.Header{}
+	}
+	return parsed, parsed.Headers[0]
+}
+
+// namesOwnKey reports whether a token that has just been refused says that this installation signed it.
+func (s *Service) namesOwnKey(raw string) bool {
+	_, header := parse(raw)
+	_, known := s.deps.Keyring.opened.Load(header.KeyID)
+	return known
 }

@@ -6,18 +6,17 @@ import (
 	"cmp"
 	"context"
 	"crypto/sha256"
-	"time"
 
-	"github.com/go-jose/go-jose/v4"
 	"github.com/go-jose/go-jose/v4/jwt"
 	lru "github.com/hashicorp/golang-lru/v2"
 
+	"github.com/gatehouse-id/gatehouse/internal/core/activity"
 	"github.com/gatehouse-id/gatehouse/internal/core/authz"
 	"github.com/gatehouse-id/gatehouse/internal/core/session"
 	"github.com/gatehouse-id/gatehouse/internal/core/settings"
 	"github.com/gatehouse-id/gatehouse/internal/kit/clock"
 	"github.com/gatehouse-id/gatehouse/internal/kit/fault"
-	"github.com/gatehouse-id/gatehouse/internal/kit/ident"
+	"github.com/gatehouse-id/gatehouse/internal/kit/txn"
 )
 
 const (
@@ -29,6 +28,8 @@ const (
 type Deps struct {
 	Keyring  *Keyring
 	Sessions *session.Service
+	Activity *activity.Service
+	Tx       txn.Runner
 	Settings func() settings.Values
 	Issuer   string
 	// Foreign, if set, checks the bearer tokens that this installation did not issue.
@@ -58,23 +59,25 @@ type Valid struct {
 }
 
 // Issue signs a pair for a session.
-func (s *Service) Issue(live session.Live) (pair Pair, err error) {
-	values := s.deps.Settings()
-	access := s.claims(live, values.AccessTokenLifetime)
-	access.Roles = live.Actor.Roles
-	if pair.Access, err = s.sign(useAccess, access); err != nil {
+func (s *Service) Issue(ctx context.Context, live session.Live) (pair Pair, err error) {
+	values, held := s.deps.Settings(), live.Session
+	refresh := Claims{
+		Claims:   jwt.Claims{Issuer: s.deps.Issuer, Subject: live.Actor.Email, Audience: jwt.Audience{cmp.Or(held.Audience(), audience)}},
+		TenantID: held.TenantID, ClientID: held.ClientID, AccountID: held.AccountID, SessionID: held.ID,
+	}
+	access := refresh
+	access.Roles, refresh.Generation = live.Actor.Roles, held.Generation
+	if pair.Refresh, err = s.Sign(ctx, useRefresh, values.RefreshTokenLifetime, refresh, nil); err != nil {
 		return Pair{}, err
 	}
-	refresh := s.claims(live, values.RefreshTokenLifetime)
-	refresh.Generation = live.Session.Generation
-	pair.Refresh, err = s.sign(useRefresh, refresh)
+	pair.Access, err = s.Sign(ctx, useAccess, values.AccessTokenLifetime, access, nil)
 	return pair, err
 }
 
 // Authenticate checks an access token of any tenant.
 func (s *Service) Authenticate(ctx context.Context, accessToken string, client authz.Client) (Valid, error) {
-	claims, err := s.read(accessToken, useAccess)
-	if err != nil && s.deps.Foreign != nil && !s.namesOwnKey(accessToken) {
+	claims, err := s.Read(ctx, accessToken, useAccess)
+	if fault.Is(err, fault.Unauthenticated) && s.deps.Foreign != nil && !s.namesOwnKey(accessToken) {
 		actor, err := s.deps.Foreign(ctx, accessToken, client)
 		return Valid{Live: session.Live{Actor: actor}}, err
 	}
@@ -86,7 +89,7 @@ func (s *Service) Authenticate(ctx context.Context, accessToken string, client a
 
 // Validate checks an access token of one tenant.
 func (s *Service) Validate(ctx context.Context, tenantID, accessToken string, client authz.Client) (Valid, error) {
-	claims, err := s.read(accessToken, useAccess)
+	claims, err := s.Read(ctx, accessToken, useAccess)
 	if err != nil {
 		return Valid{}, err
 	}
@@ -107,7 +110,7 @@ func (s *Service) Acknowledge(ctx context.Context, tenantID string, pair Pair, c
 	if err != nil {
 		return err
 	}
-	refresh, err := s.read(pair.Refresh, useRefresh)
+	refresh, err := s.Read(ctx, pair.Refresh, useRefresh)
 	if err == nil && refresh.SessionID != access.Session.ID {
 		return fault.New(fault.Unauthenticated, "the two tokens belong to different sessions").Coded("token-invalid")
 	}
@@ -116,7 +119,7 @@ func (s *Service) Acknowledge(ctx context.Context, tenantID string, pair Pair, c
 
 // Renew spends a refresh token for a new pair, with the account's present roles.
 func (s *Service) Renew(ctx context.Context, tenantID, refreshToken string, client authz.Client) (Pair, error) {
-	claims, err := s.read(refreshToken, useRefresh)
+	claims, err := s.Read(ctx, refreshToken, useRefresh)
 	if err != nil {
 		return Pair{}, err
 	}
@@ -128,13 +131,13 @@ func (s *Service) Renew(ctx context.Context, tenantID, refreshToken string, clie
 	if err != nil {
 		return Pair{}, err
 	}
-	return s.Issue(live)
+	return s.Issue(ctx, live)
 }
 
 // Revoke ends the session of an access token. An expired one will do, or signing out after an idle
 // hour would leave the refresh token alive.
 func (s *Service) Revoke(ctx context.Context, tenantID, accessToken string, client authz.Client) error {
-	claims, err := s.readAnyAge(accessToken, useAccess)
+	claims, err := s.ReadAnyAge(ctx, accessToken, useAccess)
 	if err != nil {
 		return err
 	}
@@ -148,24 +151,10 @@ func (s *Service) Revoke(ctx context.Context, tenantID, accessToken string, clie
 	return nil
 }
 
-// PublicKeys returns the keys with which others can check a token's signature.
-func (s *Service) PublicKeys() jose.JSONWebKeySet { return s.deps.Keyring.Public() }
-
 func (s *Service) resume(ctx context.Context, tenantID string, claims Claims, client authz.Client) (Valid, error) {
 	if claims.TenantID != tenantID {
 		return Valid{}, fault.New(fault.Unauthenticated, "this token belongs to another tenant").Coded("token-invalid")
 	}
 	live, err := s.deps.Sessions.Resume(ctx, tenantID, claims.SessionID, session.DoorAPI, client)
 	return Valid{Live: live, Claims: claims}, err
-}
-
-func (s *Service) claims(live session.Live, lifetime time.Duration) Claims {
-	now := s.deps.Now()
-	return Claims{
-		Claims: jwt.Claims{
-			Issuer: s.deps.Issuer, Subject: live.Actor.Email, Audience: jwt.Audience{cmp.Or(live.Session.Audience(), audience)}, ID: ident.New(),
-			Expiry: jwt.NewNumericDate(now.Add(lifetime)), NotBefore: jwt.NewNumericDate(now), IssuedAt: jwt.NewNumericDate(now),
-		},
-		TenantID: live.Session.TenantID, ClientID: live.Session.ClientID, AccountID: live.Session.AccountID, SessionID: live.Session.ID,
-	}
 }

@@ -15,7 +15,11 @@ type keySetView struct {
 }
 
 func (s *server) publicKeys(c *call) (set keySetView, err error) {
-	for _, key := range s.Tokens.PublicKeys().Keys {
+	published, err := s.Tokens.PublicKeys(c.ctx)
+	if err != nil {
+		return set, err
+	}
+	for _, key := range published.Keys {
 		encoded, err := key.MarshalJSON()
 		if err != nil {
 			return set, err

@@ -32,7 +32,8 @@ type providerSignIn struct {
 }
 
 func (s *server) signInByProvider(c *call, in providerSignIn) (pairView, error) {
-	return s.pairFor(s.Social.WithIDToken(c.ctx, in.attempt(c), in.Provider, in.IDToken))
+	live, err := s.Social.WithIDToken(c.ctx, in.attempt(c), in.Provider, in.IDToken)
+	return s.pairFor(c, live, err)
 }
 
 type oauthConfigView struct {

@@ -55,7 +55,8 @@ type passwordSignIn struct {
 }
 
 func (s *server) signIn(c *call, in passwordSignIn) (pairView, error) {
-	return s.pairFor(s.SignIn.WithPassword(c.ctx, in.attempt(c), in.Email, in.Password))
+	live, err := s.SignIn.WithPassword(c.ctx, in.attempt(c), in.Email, in.Password)
+	return s.pairFor(c, live, err)
 }
 
 type codeSignIn struct {
@@ -65,14 +66,15 @@ type codeSignIn struct {
 }
 
 func (s *server) signInByCode(c *call, in codeSignIn) (pairView, error) {
-	return s.pairFor(s.SignIn.WithCode(c.ctx, in.attempt(c), in.Email, in.Code))
+	live, err := s.SignIn.WithCode(c.ctx, in.attempt(c), in.Email, in.Code)
+	return s.pairFor(c, live, err)
 }
 
-func (s *server) pairFor(live session.Live, err error) (pairView, error) {
+func (s *server) pairFor(c *call, live session.Live, err error) (pairView, error) {
 	if err != nil {
 		return pairView{}, err
 	}
-	return viewPair(s.Tokens.Issue(live))
+	return viewPair(s.Tokens.Issue(c.ctx, live))
 }
 
 type acknowledgement struct {

@@ -146,7 +146,7 @@ func (c *console) connectPage(r *ui.Request) error {
 	if err != nil {
 		return err
 	}
-	issuer := r.Site.PublicURL + "/oidc/" + app.TenantID
+	issuer := c.OpenID.Issuer(app.TenantID)
 	client := ui.Section{Title: "Client", Intro: "For an OpenID Connect library. The sign-in API takes the client id as clientId.", Facts: []ui.Fact{
 		{Label: "Client id", Cell: copyable(app.ClientID)}, {Label: "Client secret", Cell: secretStatus(app)}, {Label: "Issuer", Cell: copyable(issuer)},
 		{Label: "Home address", Cell: ui.OrNone(app.HomeURL)}, {Label: "Redirect addresses", Cell: ui.OrNone(strings.Join(app.RedirectURIs, ", "))},

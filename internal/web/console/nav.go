@@ -31,6 +31,7 @@ var navigation = []navItem{
 	{"Access", "User roles", "person-badge", "/gui/user-roles", authz.ReadRBAC | authz.ReadAccounts},
 	{"Connect", "Applications", "grid", applicationsPath, authz.TenantAdmin},
 	{"Connect", "OAuth configs", "box-arrow-in-right", oauthPath, authz.TenantAdmin},
+	{"Connect", "Signing keys", "pen", signingKeysPath, authz.SystemAdmin},
 	{"Mail", "Mail servers", "envelope", mailServersPath, authz.TenantAdmin},
 	{"Mail", "Mail templates", "file-earmark-richtext", mailTemplatesPath, authz.TenantAdmin},
 	{"Mail", "Mail types", "tags", mailTypesPath, authz.TenantAdmin},

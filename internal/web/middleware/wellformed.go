@@ -25,3 +25,13 @@ func WellFormed(next echo.HandlerFunc) echo.HandlerFunc {
 		return next(c)
 	}
 }
+
+// Singular refuses a parameter of OAuth that comes twice, which two readers could take differently.
+func Singular(form url.Values) error {
+	for name, values := range form {
+		if len(values) > 1 && name != "resource" && name != "audience" {
+			return fault.New(fault.Invalid, "the parameter %.64q is sent more than once", name)
+		}
+	}
+	return nil
+}

@@ -12,7 +12,10 @@ import (
 
 // DoorName is a door as people know it.
 func DoorName(door session.Door) string {
-	return cmp.Or(map[session.Door]string{session.DoorAPI: "Sign-in API", session.DoorConsole: "Console", session.DoorPortal: "Portal", session.DoorSite: "Protected site"}[door], string(door))
+	return cmp.Or(map[session.Door]string{
+		session.DoorAPI: "Sign-in API", session.DoorConsole: "Console", session.DoorPortal: "Portal", session.DoorSite: "Protected site",
+		session.DoorOpenID: "OpenID Connect",
+	}[door], string(door))
 }
 
 // SessionCells shows a session's application, origin and last use.

@@ -2,6 +2,8 @@
 package portal
 
 import (
+	"strings"
+
 	"github.com/gatehouse-id/gatehouse/internal/core"
 	"github.com/gatehouse-id/gatehouse/internal/core/session"
 	"github.com/gatehouse-id/gatehouse/internal/web/entry"
@@ -48,7 +50,7 @@ func (p *portal) routes() (all ui.Routes) {
 	group(p.inTenant, p.signInRoutes, p.codeRoutes, p.recoveryRoutes, p.linkRoutes, p.departureRoutes, p.steps.Routes)
 	group(p.protect, p.hubRoutes, p.appRoutes, p.accountRoutes, p.own.Routes, p.logoutRoutes)
 	// These learn their tenant from a ticket, an application or the host.
-	group(func(route ui.Route) ui.Handler { return route.Handler }, p.frontRoutes, p.arrivalRoutes, p.siteRoutes)
+	group(func(route ui.Route) ui.Handler { return route.Handler }, p.frontRoutes, p.arrivalRoutes, p.siteRoutes, p.openIDRoutes)
 	return all
 }
 
@@ -56,7 +58,11 @@ func (p *portal) routes() (all ui.Routes) {
 func Mount(site *ui.Site, services core.Services) {
 	p := newPortal(services)
 	for _, route := range p.routes() {
-		site.Handle(route.Pattern, ui.Frame{Layout: "app", Brand: "Gatehouse", Home: signInPath, SignOut: logoutPath}, route.Handler)
+		handle := site.Handle
+		if strings.Contains(route.Pattern, issuerPath) {
+			handle = site.HandleFromAnywhere
+		}
+		handle(route.Pattern, ui.Frame{Layout: "app", Brand: "Gatehouse", Home: signInPath, SignOut: logoutPath}, route.Handler)
 	}
 }
 

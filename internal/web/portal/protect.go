@@ -100,10 +100,7 @@ func (p *portal) logoutRoutes(routes *ui.Routes) {
 		if err := p.decorate(r); err != nil {
 			return err
 		}
-		return r.Card(http.StatusOK, ui.Form{
-			Title: "Sign out?", Intro: "You are signed in as " + r.Actor.Email + ".", Action: logoutPath, Submit: "Sign out",
-			Fields: []ui.Field{ui.Hidden("_csrf", r.Frame.CSRF)}, Links: []ui.Action{{Label: "Stay signed in", URL: hubPath}},
-		})
+		return r.Card(http.StatusOK, signOutForm(r, logoutPath, r.Actor.Email))
 	})
 }
 
@@ -122,4 +119,11 @@ func (p *portal) logout(r *ui.Request) error {
 	}
 	sessionCookie.Clear(r)
 	return r.Go(ui.Address(signInPath, "tenant", r.TenantID))
+}
+
+func signOutForm(r *ui.Request, action, email string) ui.Form {
+	return ui.Form{
+		Title: "Sign out?", Intro: "You are signed in as " + email + ".", Action: action, Submit: "Sign out",
+		Fields: []ui.Field{ui.Hidden("_csrf", r.Frame.CSRF)}, Links: []ui.Action{{Label: "Stay signed in", URL: hubPath}},
+	}
 }

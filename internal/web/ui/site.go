@@ -47,6 +47,16 @@ var pathParameter = regexp.MustCompile(`\{(\w+)\}`)
 // Handle serves a pattern such as "GET /gui/users/{id}". It refuses changes that another site sends,
 // and shows errors to people.
 func (s *Site) Handle(pattern string, frame Frame, handler Handler) {
+	s.HandleFromAnywhere(pattern, frame, func(r *Request) error {
+		if s.origins.Check(r.Request()) != nil {
+			return fault.New(fault.Forbidden, "this form was sent from another site; open the page here and try again")
+		}
+		return handler(r)
+	})
+}
+
+// HandleFromAnywhere is Handle for a protocol in which other sites post forms. Such a post must change nothing.
+func (s *Site) HandleFromAnywhere(pattern string, frame Frame, handler Handler) {
 	method, path, _ := strings.Cut(pattern, " ")
 	s.echo.Add(method, pathParameter.ReplaceAllString(path, ":$1"), func(c *echo.Context) error {
 		r := s.begin(c, frame)
@@ -84,9 +94,7 @@ func (r *Request) OnAnotherHost(home string) {
 
 func (s *Site) read(r *Request) error {
 	request := r.Request()
-	if s.origins.Check(request) != nil {
-		return fault.New(fault.Forbidden, "this form was sent from another site; open the page here and try again")
-	}
+
 	// An upload is read by its own handler, under its own limit.
 	if !strings.HasPrefix(request.Header.Get(echo.HeaderContentType), "multipart/") {
 		request.Body = http.MaxBytesReader(r.Response(), request.Body, maxForm)

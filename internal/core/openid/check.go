@@ -1,0 +1,134 @@
+package openid
+
+import (
+	"context"
+	"maps"
+	"strings"
+
+	"github.com/gatehouse-id/gatehouse/internal/core/authz"
+	"github.com/gatehouse-id/gatehouse/internal/core/session"
+	"github.com/gatehouse-id/gatehouse/internal/core/ticket"
+	"github.com/gatehouse-id/gatehouse/internal/core/token"
+	"github.com/gatehouse-id/gatehouse/internal/kit/fault"
+)
+
+// revokedToken stands for an application's own token, which has no session to end, until it expires.
+const revokedToken ticket.Purpose = "oidc-revoked"
+
+// check returns the session of a person's token, if it counts now. An empty tenantID accepts any.
+func (s *Service) check(ctx context.Context, tenantID, raw string, use token.Use, from authz.Client) (token.Valid, error) {
+	claims, err := s.deps.Tokens.Read(ctx, raw, use)
+	switch {
+	case err != nil:
+		return token.Valid{}, err
+	case tenantID != "" && claims.TenantID != tenantID:
+		return token.Valid{}, fault.New(fault.Unauthenticated, "this token is from another issuer").Coded("token-invalid")
+	case claims.SessionID == "":
+		return token.Valid{}, fault.New(fault.Unauthenticated, "this token stands for an application, and not for a person").Coded("token-invalid")
+	}
+	live, err := s.deps.Sessions.Resume(ctx, claims.TenantID, claims.SessionID, session.DoorOpenID, from)
+	return token.Valid{Live: live, Claims: claims}, err
+}
+
+// Resume returns the session of an access token of any tenant. It counts for its application alone.
+func (s *Service) Resume(ctx context.Context, raw string, from authz.Client) (session.Live, error) {
+	valid, err := s.check(ctx, "", raw, token.OpenIDAccess, from)
+	return valid.Live, err
+}
+
+// UserInfo describes the holder of an access token as they are now.
+func (s *Service) UserInfo(ctx context.Context, tenantID, raw string, from authz.Client) (person map[string]any, err error) {
+	valid, err := s.check(ctx, tenantID, raw, token.OpenIDAccess, from)
+	if err == nil {
+		person, err = s.describe(ctx, valid.Actor.Subject, strings.Fields(valid.Claims.Scope))
+	}
+	return person, recode(err, fault.Unauthenticated, CodeInvalidToken)
+}
+
+// ownToken reads an access or refresh token of any age, and refuses that of another client.
+func (s *Service) ownToken(ctx context.Context, client Client, raw string) (token.Claims, token.Use, error) {
+	use, err := s.deps.Tokens.UseOf(ctx, raw)
+	if err != nil {
+		return token.Claims{}, "", err
+	}
+	if use != token.OpenIDRefresh {
+		use = token.OpenIDAccess
+	}
+	claims, err := s.deps.Tokens.ReadAnyAge(ctx, raw, use)
+	if err == nil && claims.ClientID != client.ClientID {
+		err = refuse(CodeInvalidGrant, "this token was issued to another client")
+	}
+	return claims, use, err
+}
+
+// Introspect tells an application whether one of its own tokens counts now, in the form of RFC 7662.
+func (s *Service) Introspect(ctx context.Context, client Client, raw string) (map[string]any, error) {
+	claims, use, err := s.ownToken(ctx, client, raw)
+	var about map[string]any
+	if err == nil && claims.SessionID == "" {
+		about, err = map[string]any{"sub": claims.Subject}, s.checkClientToken(ctx, client, claims)
+	} else if err == nil {
+		about, err = s.introspectPerson(ctx, client, raw, use)
+	}
+	if isRefusal(err) {
+		return map[string]any{"active": false}, nil
+	}
+	if err != nil {
+		return nil, err
+	}
+	maps.Copy(about, map[string]any{
+		"active": true, "client_id": claims.ClientID, "iss": claims.Issuer, "aud": claims.Audience, "jti": claims.ID,
+		"iat": claims.IssuedAt, "exp": claims.Expiry, "scope": claims.Scope,
+	})
+	if use == token.OpenIDAccess {
+		about["token_type"] = "Bearer"
+	}
+	return about, nil
+}
+
+func (s *Service) introspectPerson(ctx context.Context, client Client, raw string, use token.Use) (map[string]any, error) {
+	valid, err := s.check(ctx, client.TenantID, raw, use, client.From)
+	if err == nil && use == token.OpenIDRefresh && valid.Claims.Generation != valid.Session.Generation {
+		err = refuse(CodeInvalidGrant, "this token was used")
+	}
+	if err != nil {
+		return nil, err
+	}
+	return s.describe(ctx, valid.Actor.Subject, strings.Fields(valid.Claims.Scope))
+}
+
+func (s *Service) checkClientToken(ctx context.Context, client Client, claims token.Claims) error {
+	_, err := s.deps.Tickets.Peek(ctx, revokedToken, claims.ID)
+	if fault.HasCode(err, ticket.CodeSpent) && claims.SecretMark == s.secretMark(client.Application) && s.deps.Now().Before(claims.Expiry.Time()) {
+		return nil
+	}
+	return fault.First(err, refuse(CodeInvalidGrant, "this token no longer counts"))
+}
+
+// Revoke ends the session of one of the client's tokens, and so all of its tokens. What is no token
+// is revoked already: RFC 7009.
+func (s *Service) Revoke(ctx context.Context, client Client, raw string) error {
+	claims, _, err := s.ownToken(ctx, client, raw)
+	if fault.Is(err, fault.Unauthenticated) {
+		return nil
+	}
+	if err != nil {
+		return err
+	}
+	if claims.SessionID != "" {
+		return s.deps.Sessions.Drop(ctx, client.From, claims.TenantID, claims.SessionID, "session.ended")
+	}
+	return s.deps.Tx.InTx(ctx, func(ctx context.Context) error {
+		if err := s.deps.Tx.Lock(ctx, "revoke "+claims.ID); err != nil {
+			return err
+		}
+		err := s.checkClientToken(ctx, client, claims)
+		if isRefusal(err) {
+			return nil
+		}
+		if err != nil {
+			return err
+		}
+		return s.deps.Tickets.IssueAs(ctx, ticket.Ticket{Purpose: revokedToken, TenantID: claims.TenantID}, claims.ID, claims.Expiry.Time().Sub(s.deps.Now()))
+	})
+}

@@ -1,0 +1,108 @@
+package openid
+
+import (
+	"context"
+	"slices"
+	"strings"
+	"time"
+
+	"github.com/zitadel/oidc/v3/pkg/oidc"
+
+	"github.com/gatehouse-id/gatehouse/internal/core/application"
+	"github.com/gatehouse-id/gatehouse/internal/core/authz"
+	"github.com/gatehouse-id/gatehouse/internal/core/session"
+	"github.com/gatehouse-id/gatehouse/internal/core/ticket"
+	"github.com/gatehouse-id/gatehouse/internal/kit/fault"
+	"github.com/gatehouse-id/gatehouse/internal/kit/text"
+)
+
+const (
+	unspentCode  ticket.Purpose = "oidc-code"
+	codeLifetime                = time.Minute
+	// spentCode remembers what a code gave, so that its reuse can take that back.
+	spentCode    ticket.Purpose = "oidc-code-spent"
+	spentCodeFor                = 24 * time.Hour
+)
+
+// IssueCode answers a request on behalf of a person who is signed in to the portal.
+func (s *Service) IssueCode(ctx context.Context, r Request, app application.Application, live session.Live) (string, error) {
+	if !r.MetBy(live) {
+		return "", refuse(CodeLoginRequired, "another sign-in is needed")
+	}
+	if err := app.Admit(live.Actor.Subject); err != nil {
+		return "", err
+	}
+	return s.deps.Tickets.Issue(ctx, ticket.Ticket{
+		Purpose: unspentCode, TenantID: app.TenantID, AccountID: live.Actor.AccountID,
+		Data: map[string]string{
+			"session": live.Session.ID, "application": app.ID, "redirect": r.RedirectURI, "scope": strings.Join(r.Scopes, " "),
+			"nonce": r.Nonce, "challenge": r.Challenge, "ip": live.Actor.IP, "agent": text.Clip(live.Actor.UserAgent, 256),
+		},
+	}, codeLifetime)
+}
+
+// Exchange spends a code, and opens the application's session.
+func (s *Service) Exchange(ctx context.Context, client Client, code, redirectURI, verifier string) (Grant, error) {
+	// Read first, so that made-up codes never queue for the writer, and no other client spends it.
+	t, err := s.deps.Tickets.Peek(ctx, unspentCode, code)
+	if err == nil && t.Data["application"] != client.ID {
+		return Grant{}, refuse(CodeInvalidGrant, "this code was issued to another client")
+	}
+	var live session.Live
+	// A refusal, unlike an error, leaves the code spent.
+	var refusal error
+	if err == nil {
+		err = s.deps.Tx.InTx(ctx, func(ctx context.Context) error {
+			if _, err := s.deps.Tickets.Spend(ctx, unspentCode, code); err != nil {
+				return err
+			}
+			if live, refusal = s.redeem(ctx, client, t, code, redirectURI, verifier); isRefusal(refusal) {
+				return nil
+			}
+			return refusal
+		})
+	}
+	if fault.HasCode(err, ticket.CodeSpent) {
+		err = fault.First(s.takeBack(ctx, client, code), refuse(CodeInvalidGrant, "this code is wrong, has expired, or was used"))
+	}
+	if err := fault.First(err, refusal); err != nil {
+		return Grant{}, recode(err, fault.Invalid, CodeInvalidGrant)
+	}
+	return s.grant(ctx, live, live.Session.Scopes, t.Data["nonce"])
+}
+
+func (s *Service) redeem(ctx context.Context, client Client, t ticket.Ticket, code, redirectURI, verifier string) (session.Live, error) {
+	if redirectURI != t.Data["redirect"] {
+		return session.Live{}, refuse(CodeInvalidGrant, "redirect_uri is not the one for which this code was issued")
+	}
+	// A verifier for a code that had no challenge is refused too: RFC 9700, section 4.8.
+	challenge := &oidc.CodeChallenge{Challenge: t.Data["challenge"], Method: oidc.CodeChallengeMethodS256}
+	if (challenge.Challenge != "" || verifier != "" || client.Public) && !oidc.VerifyCodeChallenge(challenge, verifier) {
+		return session.Live{}, refuse(CodeInvalidGrant, "code_verifier does not fit the code_challenge of the request")
+	}
+	// The session is shown to its owner, who knows their browser and not the application's server.
+	browser := authz.Client{IP: t.Data["ip"], UserAgent: t.Data["agent"]}
+	from, err := s.deps.Sessions.Resume(ctx, t.TenantID, t.Data["session"], session.DoorPortal, browser)
+	if err := fault.First(err, client.Admit(from.Actor.Subject)); err != nil {
+		return session.Live{}, err
+	}
+	opening := session.Opening{Door: session.DoorOpenID, ClientID: client.ClientID, ApplicationID: client.ID, Scopes: strings.Fields(t.Data["scope"])}
+	live, err := s.deps.Sessions.Branch(ctx, from, opening, slices.Contains(opening.Scopes, session.ScopeOffline))
+	if err != nil {
+		return live, err
+	}
+	spent := ticket.Ticket{Purpose: spentCode, TenantID: t.TenantID, AccountID: t.AccountID, Data: map[string]string{"session": live.Session.ID}}
+	return live, s.deps.Tickets.IssueAs(ctx, spent, code, spentCodeFor)
+}
+
+// takeBack ends the session that a code opened, if it did: a code that comes twice has leaked.
+func (s *Service) takeBack(ctx context.Context, client Client, code string) error {
+	t, err := s.deps.Tickets.Peek(ctx, spentCode, code)
+	if fault.HasCode(err, ticket.CodeSpent) {
+		return nil
+	}
+	if err != nil {
+		return err
+	}
+	return s.deps.Sessions.Drop(ctx, client.From, t.TenantID, t.Data["session"], "session.replay_detected")
+}

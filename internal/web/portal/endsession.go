@@ -1,0 +1,70 @@
+package portal
+
+import (
+	"net/http"
+
+	"github.com/gatehouse-id/gatehouse/internal/core/openid"
+	"github.com/gatehouse-id/gatehouse/internal/core/session"
+	"github.com/gatehouse-id/gatehouse/internal/kit/fault"
+	"github.com/gatehouse-id/gatehouse/internal/web/ui"
+)
+
+const confirmLogoutPath = "/auth/logout"
+
+var logoutParameters = []string{"id_token_hint", "client_id", "post_logout_redirect_uri", "state"}
+
+// endSession is RP-initiated logout.
+func (p *portal) endSession(r *ui.Request) error {
+	if r.Request().Method != http.MethodPost {
+		return p.signOutFor(r, r.Param("tenantId"), false)
+	}
+	// Another site's form comes without the cookie, which the next request has.
+	var pairs []string
+	for _, name := range logoutParameters {
+		pairs = append(pairs, name, r.Value(name))
+	}
+	return r.Go(ui.Address(ui.Path("/oidc", r.Param("tenantId"), "logout"), pairs...))
+}
+
+func (p *portal) confirmLogout(r *ui.Request) error { return p.signOutFor(r, r.Value("tenant"), true) }
+
+func (p *portal) signOutFor(r *ui.Request, tenantID string, confirmed bool) error {
+	if err := p.brand(r, tenantID); err != nil {
+		return err
+	}
+	asked, askedErr := p.OpenID.AcceptLogout(r.Ctx, openid.Logout{
+		TenantID: r.TenantID, ClientID: r.Value("client_id"), IDTokenHint: r.Value("id_token_hint"), ReturnTo: r.Value("post_logout_redirect_uri"),
+	})
+	live, _, err := p.current(r)
+	if err := fault.First(askedErr, err); err != nil {
+		return err
+	}
+	var own *session.Live
+	if live.Actor.TenantID == r.TenantID {
+		if err := r.GuardSession(sessionCookie.Read(r)); err != nil {
+			return err
+		}
+		if own = &live; !confirmed && !asked.Vouches(live) {
+			return askToSignOut(r, live)
+		}
+	}
+	if err := p.OpenID.SignOut(r.Ctx, asked, own, r.Actor.Client); err != nil {
+		return err
+	}
+	if own != nil {
+		sessionCookie.Clear(r)
+	}
+	if asked.ReturnTo != "" {
+		return r.Go(withQuery(asked.ReturnTo, "state", r.Value("state")))
+	}
+	return r.Card(http.StatusOK, ui.Form{Title: "Signed out", Intro: "You can close this page.", Links: []ui.Action{{Label: "Sign in again", URL: r.Frame.Home}}})
+}
+
+func askToSignOut(r *ui.Request, live session.Live) error {
+	form := signOutForm(r, confirmLogoutPath, live.Actor.Email)
+	form.Fields = append(form.Fields, ui.Hidden("tenant", r.TenantID))
+	for _, name := range logoutParameters {
+		form.Fields = append(form.Fields, ui.Hidden(name, r.Value(name)))
+	}
+	return r.Card(http.StatusOK, form)
+}
