@@ -126,7 +126,7 @@ func (r *run) readAll(ctx context.Context, sources []*source) error {
 }
 
 func (r *run) read(ctx context.Context, from *source) error {
-	last := 0
+	last, failed := 0, r.report.Failed
 	for rec, err := range from.records {
 		if rec.file = from.Name; err != nil {
 			if !isOfRow(err) {
@@ -150,6 +150,9 @@ func (r *run) read(ctx context.Context, from *source) error {
 				return err
 			}
 		}
+	}
+	if last == 0 && r.report.Failed == failed {
+		r.report.warn(from.Name+" holds no accounts", 0)
 	}
 	r.share = nil
 	return r.flush(ctx)

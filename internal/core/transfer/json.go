@@ -164,8 +164,13 @@ func (w *walker) walk(wrapped bool, yield func(object, error) bool) {
 			err = item()
 		}
 	}
+	if err == nil { // More also stops at a stray bracket
+		if _, err = w.token(); errors.Is(err, io.EOF) && w.allowance.N > 0 {
+			return
+		}
+	}
 	switch {
-	case err == nil || errors.Is(err, errStopped):
+	case errors.Is(err, errStopped):
 	case w.allowance.N <= 0:
 		yield(object{row: w.row + 1}, sheet.ErrLongRow)
 	default:

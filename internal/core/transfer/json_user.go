@@ -38,6 +38,22 @@ func textOf(raw json.RawMessage) string {
 	return sheet.Trim(text)
 }
 
+// set fails the row for an object or array that would otherwise be taken for text.
+func (r *record) set(f field, raw json.RawMessage) {
+	var fits bool
+	switch f {
+	case fieldID, fieldProviders, fieldGrantExpiry:
+		fits = true
+	case fieldRoles, fieldPermissions:
+		fits = raw[0] == '"' || json.Unmarshal(raw, new([]string)) == nil
+	default:
+		fits = raw[0] != '{' && raw[0] != '['
+	}
+	if r.values[f] = textOf(raw); !fits {
+		r.err = fault.Field(f.String(), "is %.40s, which is the wrong kind of JSON value", raw)
+	}
+}
+
 // readObject fills the record from one user, and names the product whose format that is.
 func (r *record) readObject(raw []byte, firebase *password.Firebase) (format string) {
 	var user members
@@ -47,7 +63,7 @@ func (r *record) readObject(raw []byte, firebase *password.Firebase) (format str
 	}
 	for _, name := range slices.Sorted(maps.Keys(user)) {
 		if f, known := fieldsByHeader[bare(name)]; known && !r.given(f) {
-			r.values[f] = textOf(user[name])
+			r.set(f, user[name])
 		}
 	}
 	switch {

@@ -155,9 +155,10 @@ func recordsOf(table sheet.Table, dates *sheet.Dates, fill func(sheet.Row, *reco
 	}
 }
 
+// cell returns a copy, so that a batch does not keep the columns that are ignored in memory.
 func cell(row sheet.Row, i int) string {
 	if i < len(row.Cells) {
-		return row.Cells[i]
+		return strings.Clone(row.Cells[i])
 	}
 	return ""
 }

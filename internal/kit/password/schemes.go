@@ -14,6 +14,7 @@ import (
 	"golang.org/x/crypto/bcrypt"
 
 	"github.com/gatehouse-id/gatehouse/internal/kit/fault"
+	"github.com/gatehouse-id/gatehouse/internal/kit/text"
 )
 
 // The cost of new hashes, and the same as it opens their stored form.
@@ -64,7 +65,7 @@ func matches(hash, password string) (ok, known bool) {
 func parse(hash string) (verifier, error) {
 	parts := strings.Split(hash, "$")
 	switch {
-	case len(hash) > maxHashLength:
+	case len(hash) > maxHashLength || text.Storable(hash) != hash:
 		return nil, errMalformed
 	case IsBcrypt(hash):
 		return parseBcrypt(hash)
@@ -137,6 +138,6 @@ func encode(raw []byte) string { return base64.RawStdEncoding.EncodeToString(raw
 var urlAlphabet = strings.NewReplacer("-", "+", "_", "/")
 
 // decode takes either alphabet of base64, padded or not.
-func decode(text string) ([]byte, error) {
-	return base64.RawStdEncoding.DecodeString(urlAlphabet.Replace(strings.TrimRight(text, "=")))
+func decode(encoded string) ([]byte, error) {
+	return base64.RawStdEncoding.DecodeString(urlAlphabet.Replace(strings.TrimRight(encoded, "=")))
 }

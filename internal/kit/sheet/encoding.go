@@ -53,7 +53,11 @@ func OpenText(file io.ReaderAt, size int64) (Text, error) {
 		}
 	}
 	if max(zeros[0], zeros[1]) > len(head)/4 {
-		t.Encoding, t.decoder = "UTF-16", unicode.UTF16(unicode.Endianness(zeros[0] > zeros[1]), unicode.IgnoreBOM)
+		order := unicode.LittleEndian
+		if zeros[0] > zeros[1] {
+			order = unicode.BigEndian
+		}
+		t.Encoding, t.decoder = "UTF-16", unicode.UTF16(order, unicode.IgnoreBOM)
 		return t, nil
 	}
 	// A few broken bytes in UTF-8 spoil their own rows, and not the reading of all the others.

@@ -5,11 +5,18 @@ package sheet
 import (
 	"encoding/csv"
 	"io"
+	"regexp"
 	"strings"
 )
 
 // risky holds the first characters that make a cell a formula, and the apostrophe that defuses them.
 const risky = "=+-@\t\r\n'"
+
+// A spreadsheet that splits at semicolons or tabs starts a cell after each, in quotation marks or not.
+var (
+	innerRisk   = regexp.MustCompile(`([;\t\r\n])([ "]*[=+\-@'])`)
+	innerEscape = regexp.MustCompile(`([;\t\r\n])'([ "]*[=+\-@'])`)
+)
 
 // Writer writes rows. Errors show in Write and Flush.
 type Writer struct{ csv *csv.Writer }
@@ -25,8 +32,11 @@ func NewWriter(w io.Writer, header ...string) *Writer {
 func (w *Writer) Write(cells ...string) error {
 	row := make([]string, len(cells))
 	for i, cell := range cells {
-		if row[i] = cell; isRisky(cell) {
-			row[i] = "'" + cell
+		if row[i] = cell; strings.ContainsAny(cell, ";\t\r\n") {
+			row[i] = innerRisk.ReplaceAllString(cell, "$1'$2")
+		}
+		if isRisky(cell) {
+			row[i] = "'" + row[i]
 		}
 	}
 	return w.csv.Write(row)
@@ -43,10 +53,13 @@ func isRisky(cell string) bool {
 	return cell != "" && strings.IndexByte(risky, cell[0]) >= 0
 }
 
-// Unescape removes the apostrophe that Write puts in front of a cell.
+// Unescape removes the apostrophes that Write adds.
 func Unescape(cell string) string {
-	if rest, marked := strings.CutPrefix(cell, "'"); marked && isRisky(rest) {
-		return rest
+	if !strings.Contains(cell, "'") {
+		return cell
 	}
-	return cell
+	if rest, marked := strings.CutPrefix(cell, "'"); marked && isRisky(rest) {
+		cell = rest
+	}
+	return innerEscape.ReplaceAllString(cell, "$1$2")
 }

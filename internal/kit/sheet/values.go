@@ -53,6 +53,7 @@ var (
 	yearFirst   = regexp.MustCompile(`^(\d{4})[./-](\d{1,2})[./-](\d{1,2})(.*)$`)
 	namedDate   = regexp.MustCompile(`^(?:[A-Za-z]{3,9},? )??(?:(\d{1,2})(?:st|nd|rd|th|\.)?[ -]([A-Za-z]{3,9})\.?|([A-Za-z]{3,9})\.? (\d{1,2})(?:st|nd|rd|th)?),?[ -](\d{4}|\d{2})\b(.*)$`)
 	plainNumber = regexp.MustCompile(`^(\d+)([.,]\d+)?$`)
+	clockNoise  = strings.NewReplacer(" ", "", "UTC", "", "GMT", "")
 )
 
 // OrderOf returns the order that a date proves, by a number above 12.
@@ -75,7 +76,11 @@ func number(digits string) int {
 
 // Read returns the time in a cell.
 func (d Dates) Read(field, cell string) (time.Time, error) {
-	at, err := time.Parse(time.RFC3339, cell)
+	layout := time.RFC3339
+	if len(cell) == len(time.DateOnly) {
+		layout = time.DateOnly
+	}
+	at, err := time.Parse(layout, cell)
 	if err != nil {
 		if at, err = d.readLoosely(field, strings.Join(strings.Fields(cell), " ")); err != nil {
 			return at, err
@@ -148,7 +153,7 @@ func compose(digits string, month, day int, clock string) time.Time {
 		year = 1970 + (year+30)%100
 	}
 	date := fmt.Sprintf("%04d-%02d-%02d ", year, month, day)
-	clock = strings.NewReplacer(" ", "", "UTC", "", "GMT", "").Replace(strings.ToUpper(strings.TrimLeft(clock, ",T ")))
+	clock = clockNoise.Replace(strings.ToUpper(strings.TrimLeft(clock, ",T ")))
 	for _, form := range []string{"15:04:05", "15:04", "3:04:05PM", "3:04PM"} {
 		for _, zone := range []string{"", "Z07:00", "Z0700", "Z07"} {
 			if at, err := time.Parse("2006-01-02 "+form+zone, date+cmp.Or(clock, "00:00")); err == nil {
