@@ -23,6 +23,7 @@ import (
 	"github.com/gatehouse-id/gatehouse/internal/core/social"
 	"github.com/gatehouse-id/gatehouse/internal/core/tenant"
 	"github.com/gatehouse-id/gatehouse/internal/core/ticket"
+	"github.com/gatehouse-id/gatehouse/internal/core/transfer"
 	"github.com/gatehouse-id/gatehouse/internal/kit/clock"
 	"github.com/gatehouse-id/gatehouse/internal/kit/fault"
 	"github.com/gatehouse-id/gatehouse/internal/kit/ident"
@@ -49,6 +50,8 @@ func fillTenant(ctx context.Context, db *sqlstore.DB, id string) error {
 		records.OAuthConfigs.Create(ctx, social.Config{ID: ident.New(), TenantID: id, SealedSecret: []byte("sealed")}),
 		records.Tickets.Create(ctx, ticket.Ticket{Digest: ident.New(), TenantID: id}),
 		records.Activity.Create(ctx, activity.Entry{ID: ident.New(), TenantID: id, Action: activity.SignedIn}),
+		records.Uploads.Create(ctx, transfer.Upload{ID: "of " + id, TenantID: id, AccountID: ada.ID}, 1),
+		records.Uploads.PutPart(ctx, "of "+id, "files", []byte("sealed")),
 		records.Settings.Put(ctx, id, "NAME", "value"),
 		directory.MailTemplates.Put(ctx, id, "forgot", mail.Content{}),
 		records.MailTypes.Put(ctx, id, mail.Type{Name: "receipt"}),
@@ -95,6 +98,8 @@ func TestDeletedTenantLeavesNoRowInAnyTable(t *testing.T) {
 			assert.Zero(t, count, table)
 		}
 		assert.Equal(t, staying, d.rowsOfTenant(t, "staying"))
+		assert.True(t, fault.Is(errOf(db.Records().Uploads.ReadPart(t.Context(), "of leaving", "files")), fault.NotFound))
+		assert.NoError(t, errOf(db.Records().Uploads.ReadPart(t.Context(), "of staying", "files")))
 	})
 }
 
