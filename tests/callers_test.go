@@ -77,10 +77,15 @@ func TestEveryRouteServesCallersWithEnoughPower(t *testing.T) {
 				if r.method == "POST" || r.method == "DELETE" || r.body != nil {
 					sc = newScene(s, tn)
 				}
+				if strings.Contains(r.path, "{import}") {
+					sc.uploadAs(c.client)
+				}
 				path, body := sc.request(r)
 				reply := c.client.Do(r.method, path, body)
 				assert.Equal(t, r.status, reply.Status, "as %s: %s", c.name, reply)
-				if r.status == 201 && r.need != nothing {
+				if r.path == imports {
+					c.client.Get(reply.Location()).Is(200)
+				} else if r.status == 201 && r.need != nothing {
 					tn.Get(reply.Location()).Is(200)
 				}
 			}

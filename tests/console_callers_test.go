@@ -112,12 +112,15 @@ func TestEveryConsoleRouteServesCallersWithEnoughPower(t *testing.T) {
 					sc = newScene(s, tn)
 					sc.things["{passkey}"] = c.AddPasskey().ID
 				}
+				if strings.Contains(r.pattern, "{import}") {
+					sc.uploadAs(c.account.SignIn().Client)
+				}
 				if r.needs[0] == systemAdmin {
 					more = nil
 				}
 				reply := r.send(c.Visitor, sc, more)
 				assert.Equal(t, r.status, reply.Status, "as %s: %s", c.name, reply)
-				assert.Equal(t, r.pattern == "POST /gui/logout", reply.Header.Get("HX-Redirect") != "", "as %s: %s", c.name, reply)
+				assert.Equal(t, r.leavesPage(), reply.Header.Get("HX-Redirect") != "", "as %s: %s", c.name, reply)
 				if r.event != "" {
 					assert.Contains(t, strings.Split(reply.Header.Get("HX-Trigger"), ", "), r.event, "as %s: %s", c.name, reply)
 				}

@@ -18,6 +18,7 @@ type consoleRoute struct {
 
 const (
 	endOwnSession = "POST /gui/my-account/sessions/{session}/end"
+	ownImport     = "/gui/users/import/{import}"
 	ownPasskey    = "/gui/my-account/passkeys/{passkey}"
 )
 
@@ -100,7 +101,7 @@ var consoleRoutes = func() (all []consoleRoute) {
 	deletes(oauth, "", "oauthConfigDeleted")
 
 	needing(accountsRead)
-	lists("/gui/users", "/search", "/{account}")
+	lists("/gui/users", "/search", "/{account}", "/export", "/export/download")
 	lists("/gui/api-keys")
 	lists("/gui/sessions", "/{session}")
 
@@ -122,6 +123,11 @@ var consoleRoutes = func() (all []consoleRoute) {
 	dialog("/gui/users/{passkeyOwner}/passkeys/{passkey}/delete", "passkeyDeleted", nil)
 	// An admin cannot link a provider, so the best answer here is "not linked".
 	answers(400, "POST "+user+"/providers/{provider}/unlink", "", nil)
+	shows("/gui/users/import", "", "/{import}", "/{import}/failures")
+	// These forms carry no file, so the best answer here is "it is empty".
+	answers(400, "POST /gui/users/import", "", nil)
+	changes("POST "+ownImport+"/run", "", nil)
+	changes("POST "+ownImport+"/discard", "", nil)
 	shows("/gui/api-keys", "/new", "/{key}/edit")
 	changes("POST /gui/api-keys", "apiKeyCreated", Form{"user": "{accountEmail}", "name": "{new}"})
 	changes("PUT /gui/api-keys/{key}", "apiKeyUpdated", named)
@@ -184,6 +190,10 @@ func (r consoleRoute) send(v harness.Visitor, sc scene, more Form) *harness.Repl
 }
 
 func (r consoleRoute) reads() bool { return strings.HasPrefix(r.pattern, "GET ") }
+
+func (r consoleRoute) leavesPage() bool {
+	return r.pattern == "POST /gui/logout" || strings.HasPrefix(r.pattern, "POST "+ownImport)
+}
 
 // furnishedForConsole is furnished with the things that only console routes name.
 func (sc scene) furnishedForConsole() scene {

@@ -29,7 +29,7 @@ func TestMarkupStaysTextOnEveryConsolePage(t *testing.T) {
 			J{"tenantId": tn.ID, "email": sc.fill("{email}"), "password": harness.Password, "clientId": markup}).Is(200)
 
 		for _, r := range consoleRoutes {
-			if !r.reads() || strings.HasSuffix(r.pattern, "/export") {
+			if !r.reads() || strings.HasSuffix(r.pattern, "/logs/export") || strings.HasSuffix(r.pattern, "/download") {
 				continue
 			}
 			for _, more := range []Form{inScene, {"tenant": tn.ID, "q": markup, "user": markup}} {

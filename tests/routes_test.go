@@ -47,7 +47,7 @@ var (
 
 // routes lists every operation of the JSON APIs. A new one needs a row, which puts it through the
 // tests of callers and of bad input.
-var routes = slices.Concat(accountRoutes, mailRoutes, applicationRoutes)
+var routes = slices.Concat(accountRoutes, mailRoutes, transferRoutes, applicationRoutes)
 
 var accountRoutes = []route{
 	{nothing, 200, "GET", "/health", nil},
@@ -165,6 +165,9 @@ func newScene(s *Server, tn harness.Tenant) scene {
 
 // request returns the route's path and body, with real things in them.
 func (sc scene) request(r route) (path string, body any) {
+	if r.path == imports {
+		return sc.fill(r.path), oneRow
+	}
 	if r.body == nil {
 		return sc.fill(r.path), nil
 	}
@@ -223,6 +226,8 @@ func (sc scene) add(name string) {
 		sc.things[name] = tn.Person(sc.fill("{email}")).Forgot().Body().Str("token")
 	case "{code}":
 		sc.things[name] = tn.Person(sc.fill("{email}")).RequestCode()
+	case "{import}":
+		sc.uploadAs(tn.Client)
 	case "{provider}":
 		sc.things[name] = "google"
 	case "{key}":
