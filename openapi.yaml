@@ -1,5 +1,27 @@
 components:
   schemas:
+    Access:
+      properties:
+        key:
+          type: string
+        via:
+          items:
+            $ref: "#/components/schemas/Via"
+          type: array
+      required:
+        - key
+        - via
+      type: object
+    AccessQuestion:
+      properties:
+        accountId:
+          type: string
+        permission:
+          type: string
+      required:
+        - permission
+        - accountId
+      type: object
     Account:
       properties:
         created:
@@ -179,6 +201,29 @@ components:
       required:
         - clientSecret
       type: object
+    Bearer:
+      properties:
+        accountId:
+          type: string
+        email:
+          type: string
+        status:
+          enum:
+            - active
+            - unverified
+            - disabled
+            - deleted
+          type: string
+        via:
+          items:
+            $ref: "#/components/schemas/Via"
+          type: array
+      required:
+        - accountId
+        - email
+        - status
+        - via
+      type: object
     Claims:
       properties:
         Id:
@@ -313,6 +358,22 @@ components:
         - created
         - modified
       type: object
+    Decision:
+      properties:
+        allowed:
+          description: False too while the account may not get in
+          type: boolean
+        reason:
+          description: Why not
+          type: string
+        via:
+          items:
+            $ref: "#/components/schemas/Via"
+          type: array
+      required:
+        - allowed
+        - via
+      type: object
     EmailChange:
       properties:
         accountId:
@@ -347,6 +408,9 @@ components:
         time:
           format: date-time
           type: string
+        undoable:
+          description: Whether a change of this kind can be undone, if nothing has changed since
+          type: boolean
       required:
         - id
         - tenantId
@@ -357,6 +421,7 @@ components:
         - before
         - after
         - ip
+        - undoable
       type: object
     Factors:
       properties:
@@ -403,6 +468,27 @@ components:
         - email
         - cause
       type: object
+    Finding:
+      properties:
+        detail:
+          type: string
+        entryId:
+          type: string
+        harm:
+          enum:
+            - altered
+            - removed
+            - inserted
+            - cut-off
+          type: string
+        time:
+          format: date-time
+          type: string
+      required:
+        - harm
+        - time
+        - detail
+      type: object
     Health:
       properties:
         status:
@@ -411,6 +497,58 @@ components:
           type: string
       required:
         - status
+      type: object
+    Held:
+      properties:
+        expires:
+          format: date-time
+          type:
+            - string
+            - "null"
+        grantedAt:
+          description: Null for a grant that BulwarkAuth made
+          format: date-time
+          type:
+            - string
+            - "null"
+        grantedBy:
+          description: An account's id; empty for the operator, or if unknown
+          type: string
+        grantedByEmail:
+          description: For callers who may read accounts
+          type: string
+        kind:
+          enum:
+            - role
+            - permission
+          type: string
+        name:
+          type: string
+      required:
+        - kind
+        - name
+        - grantedBy
+        - grantedAt
+        - expires
+      type: object
+    Impact:
+      properties:
+        capped:
+          description: Counting stopped at 10,000 holders
+          type: boolean
+        holders:
+          format: int64
+          type: integer
+        losers:
+          additionalProperties:
+            format: int64
+            type: integer
+          description: For each of the role's permissions, the holders who have it in no other way
+          type: object
+      required:
+        - holders
+        - capped
+        - losers
       type: object
     Import:
       properties:
@@ -1234,6 +1372,20 @@ components:
         - created
         - modified
       type: object
+    PermissionAssignment:
+      properties:
+        accountId:
+          description: Required unless the path names the account
+          type: string
+        expires:
+          description: When the grant stops counting. Assigning again replaces it; leave it out for no end
+          format: date-time
+          type: string
+        permission:
+          type: string
+      required:
+        - permission
+      type: object
     PermissionGrant:
       properties:
         accountId:
@@ -1421,6 +1573,20 @@ components:
         - permissions
         - created
         - modified
+      type: object
+    RoleAssignment:
+      properties:
+        accountId:
+          description: Required unless the path names the account
+          type: string
+        expires:
+          description: When the grant stops counting. Assigning again replaces it; leave it out for no end
+          format: date-time
+          type: string
+        role:
+          type: string
+      required:
+        - role
       type: object
     RoleChange:
       properties:
@@ -1627,6 +1793,65 @@ components:
           type: string
       required:
         - token
+      type: object
+    Verdict:
+      properties:
+        checkpoint:
+          description: To keep elsewhere; absent unless the log is whole
+          type: string
+        checkpointTrimmed:
+          description: Retention has passed the given checkpoint, which so proves nothing more
+          type: boolean
+        entries:
+          description: How many were found as they were written
+          format: int64
+          type: integer
+        findings:
+          description: The first 20, oldest first
+          items:
+            $ref: "#/components/schemas/Finding"
+          type: array
+        whole:
+          type: boolean
+      required:
+        - whole
+        - entries
+        - findings
+        - checkpointTrimmed
+      type: object
+    Verification:
+      properties:
+        checkpoint:
+          description: From an earlier check, to find entries cut off the end
+          type: string
+      type: object
+    Via:
+      properties:
+        direct:
+          type: boolean
+        expires:
+          format: date-time
+          type:
+            - string
+            - "null"
+        grantedAt:
+          description: Null for a grant that BulwarkAuth made
+          format: date-time
+          type:
+            - string
+            - "null"
+        grantedBy:
+          description: An account's id; empty for the operator, or if unknown
+          type: string
+        grantedByEmail:
+          description: For callers who may read accounts
+          type: string
+        role:
+          type: string
+      required:
+        - grantedBy
+        - grantedAt
+        - expires
       type: object
     Warning:
       properties:
@@ -2208,6 +2433,34 @@ paths:
       summary: List every tenant's activity, newest first
       tags:
         - Activity
+  /api/v1/admin/activity/verify:
+    post:
+      description: For a system admin.
+      operationId: verifyActivity
+      requestBody:
+        content:
+          application/json:
+            schema:
+              $ref: "#/components/schemas/Verification"
+        required: true
+      responses:
+        "200":
+          content:
+            application/json:
+              schema:
+                $ref: "#/components/schemas/Verdict"
+          description: OK
+        default:
+          content:
+            application/problem+json:
+              schema:
+                $ref: "#/components/schemas/Problem"
+          description: A problem
+      security:
+        - bearer: []
+      summary: Check the whole log for tampering
+      tags:
+        - Activity
   /api/v1/admin/email/outbox:
     get:
       description: For a system admin.
@@ -2779,6 +3032,40 @@ paths:
       summary: Change the fields sent
       tags:
         - Tenants
+  /api/v1/tenant/{tenantId}/access/check:
+    post:
+      description: For a holder of rbac:read.
+      operationId: checkAccess
+      parameters:
+        - in: path
+          name: tenantId
+          required: true
+          schema:
+            type: string
+      requestBody:
+        content:
+          application/json:
+            schema:
+              $ref: "#/components/schemas/AccessQuestion"
+        required: true
+      responses:
+        "200":
+          content:
+            application/json:
+              schema:
+                $ref: "#/components/schemas/Decision"
+          description: OK
+        default:
+          content:
+            application/problem+json:
+              schema:
+                $ref: "#/components/schemas/Problem"
+          description: A problem
+      security:
+        - bearer: []
+      summary: Tell whether an account may use a permission now
+      tags:
+        - Access
   /api/v1/tenant/{tenantId}/accounts:
     get:
       description: For a holder of accounts:read.
@@ -3038,7 +3325,7 @@ paths:
         content:
           application/json:
             schema:
-              $ref: "#/components/schemas/PermissionGrant"
+              $ref: "#/components/schemas/PermissionAssignment"
         required: true
       responses:
         "204":
@@ -3097,7 +3384,7 @@ paths:
         content:
           application/json:
             schema:
-              $ref: "#/components/schemas/RoleGrant"
+              $ref: "#/components/schemas/RoleAssignment"
         required: true
       responses:
         "204":
@@ -3298,6 +3585,41 @@ paths:
       summary: Change the fields sent
       tags:
         - Accounts
+  /api/v1/tenant/{tenantId}/accounts/{id}/access:
+    get:
+      description: For a holder of rbac:read.
+      operationId: explainAccess
+      parameters:
+        - in: path
+          name: tenantId
+          required: true
+          schema:
+            type: string
+        - in: path
+          name: id
+          required: true
+          schema:
+            type: string
+      responses:
+        "200":
+          content:
+            application/json:
+              schema:
+                items:
+                  $ref: "#/components/schemas/Access"
+                type: array
+          description: OK
+        default:
+          content:
+            application/problem+json:
+              schema:
+                $ref: "#/components/schemas/Problem"
+          description: A problem
+      security:
+        - bearer: []
+      summary: List an account's effective permissions, each with where it comes from
+      tags:
+        - Access
   /api/v1/tenant/{tenantId}/accounts/{id}/apikeys:
     get:
       description: For a holder of accounts:read.
@@ -3643,6 +3965,41 @@ paths:
       summary: Tell which second factors and passkeys an account has
       tags:
         - Second factors
+  /api/v1/tenant/{tenantId}/accounts/{id}/grants:
+    get:
+      description: For a holder of rbac:read.
+      operationId: listGrants
+      parameters:
+        - in: path
+          name: tenantId
+          required: true
+          schema:
+            type: string
+        - in: path
+          name: id
+          required: true
+          schema:
+            type: string
+      responses:
+        "200":
+          content:
+            application/json:
+              schema:
+                items:
+                  $ref: "#/components/schemas/Held"
+                type: array
+          description: OK
+        default:
+          content:
+            application/problem+json:
+              schema:
+                $ref: "#/components/schemas/Problem"
+          description: A problem
+      security:
+        - bearer: []
+      summary: List an account's roles and direct permissions, with their givers and ends
+      tags:
+        - Access
   /api/v1/tenant/{tenantId}/accounts/{id}/passkeys/{passkeyId}:
     delete:
       description: For a holder of accounts:manage.
@@ -3701,7 +4058,7 @@ paths:
         content:
           application/json:
             schema:
-              $ref: "#/components/schemas/PermissionGrant"
+              $ref: "#/components/schemas/PermissionAssignment"
         required: true
       responses:
         "204":
@@ -3770,7 +4127,7 @@ paths:
         content:
           application/json:
             schema:
-              $ref: "#/components/schemas/RoleGrant"
+              $ref: "#/components/schemas/RoleAssignment"
         required: true
       responses:
         "204":
@@ -3984,6 +4341,35 @@ paths:
       security:
         - bearer: []
       summary: List a tenant's activity, newest first
+      tags:
+        - Activity
+  /api/v1/tenant/{tenantId}/activity/{id}/undo:
+    post:
+      description: For a tenant admin.
+      operationId: undoActivity
+      parameters:
+        - in: path
+          name: tenantId
+          required: true
+          schema:
+            type: string
+        - in: path
+          name: id
+          required: true
+          schema:
+            type: string
+      responses:
+        "204":
+          description: No Content
+        default:
+          content:
+            application/problem+json:
+              schema:
+                $ref: "#/components/schemas/Problem"
+          description: A problem
+      security:
+        - bearer: []
+      summary: Take a change back; 409 with the reason if that cannot be done
       tags:
         - Activity
   /api/v1/tenant/{tenantId}/apikeys:
@@ -5732,6 +6118,64 @@ paths:
       summary: Read a permission
       tags:
         - Permissions
+  /api/v1/tenant/{tenantId}/rbac/permissions/{key}/holders:
+    get:
+      description: For a holder of accounts:read and rbac:read.
+      operationId: listPermissionHolders
+      parameters:
+        - in: path
+          name: tenantId
+          required: true
+          schema:
+            type: string
+        - in: path
+          name: key
+          required: true
+          schema:
+            type: string
+        - description: Counts from 0. Far into a list, the cursor is faster
+          in: query
+          name: page
+          schema:
+            minimum: 0
+            type: integer
+        - description: Items on a page; 10 unless given
+          in: query
+          name: size
+          schema:
+            maximum: 1000
+            minimum: 1
+            type: integer
+        - description: From the Link header of the page before
+          in: query
+          name: cursor
+          schema:
+            type: string
+        - description: A substring, in any letter case
+          in: query
+          name: q
+          schema:
+            type: string
+      responses:
+        "200":
+          content:
+            application/json:
+              schema:
+                items:
+                  $ref: "#/components/schemas/Bearer"
+                type: array
+          description: OK
+        default:
+          content:
+            application/problem+json:
+              schema:
+                $ref: "#/components/schemas/Problem"
+          description: A problem
+      security:
+        - bearer: []
+      summary: List everyone who has a permission, and by which route
+      tags:
+        - Access
   /api/v1/tenant/{tenantId}/rbac/roles:
     get:
       description: For a holder of rbac:read.
@@ -5913,6 +6357,39 @@ paths:
       summary: Change a role's description
       tags:
         - Roles
+  /api/v1/tenant/{tenantId}/rbac/roles/{name}/impact:
+    get:
+      description: For a holder of rbac:read.
+      operationId: getRoleImpact
+      parameters:
+        - in: path
+          name: tenantId
+          required: true
+          schema:
+            type: string
+        - in: path
+          name: name
+          required: true
+          schema:
+            type: string
+      responses:
+        "200":
+          content:
+            application/json:
+              schema:
+                $ref: "#/components/schemas/Impact"
+          description: OK
+        default:
+          content:
+            application/problem+json:
+              schema:
+                $ref: "#/components/schemas/Problem"
+          description: A problem
+      security:
+        - bearer: []
+      summary: Tell how many people would lose what without a role
+      tags:
+        - Access
   /api/v1/tenant/{tenantId}/rbac/roles/{name}/permissions:
     put:
       description: For a holder of rbac:manage.
@@ -6246,3 +6723,4 @@ tags:
   - name: OAuth configs
   - name: Import and export
   - name: Signing keys
+  - name: Access

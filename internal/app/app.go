@@ -10,9 +10,7 @@ import (
 
 	"github.com/gatehouse-id/gatehouse/internal/core"
 	"github.com/gatehouse-id/gatehouse/internal/core/authz"
-	"github.com/gatehouse-id/gatehouse/internal/core/token"
 	"github.com/gatehouse-id/gatehouse/internal/kit/clock"
-	"github.com/gatehouse-id/gatehouse/internal/kit/secret"
 	"github.com/gatehouse-id/gatehouse/internal/store"
 	"github.com/gatehouse-id/gatehouse/internal/store/sqlstore"
 )
@@ -48,18 +46,7 @@ func Open(ctx context.Context, cfg Config, log *slog.Logger, now clock.Clock) (*
 }
 
 func (a *App) start(ctx context.Context) error {
-	key, err := secretKey(ctx, a.cfg, a.db)
-	if err != nil {
-		return err
-	}
-	box, err := secret.NewBox(key)
-	if err != nil {
-		return err
-	}
-	keyring, err := token.OpenKeyring(ctx, a.Records.SigningKeys, box, a.Records.Tx, a.now)
-	if errors.Is(err, token.ErrWrongSecretKey) {
-		return errors.New("SECRET_KEY does not fit this database; use the key with which it was made")
-	}
+	box, keyring, err := openKeys(ctx, a.cfg, a.db, a.now)
 	if err != nil {
 		return err
 	}

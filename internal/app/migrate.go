@@ -16,6 +16,8 @@ import (
 	"github.com/gatehouse-id/gatehouse/internal/core/authz"
 	"github.com/gatehouse-id/gatehouse/internal/kit/clock"
 	"github.com/gatehouse-id/gatehouse/internal/kit/paging"
+	"github.com/gatehouse-id/gatehouse/internal/kit/secret"
+	"github.com/gatehouse-id/gatehouse/internal/store"
 	"github.com/gatehouse-id/gatehouse/internal/store/mongostore"
 	"github.com/gatehouse-id/gatehouse/internal/store/mover"
 	"github.com/gatehouse-id/gatehouse/internal/store/sqlstore"
@@ -49,6 +51,12 @@ func MigrateFromBulwark(ctx context.Context, cfg Config, dryRun bool, progress i
 	}
 	defer func() { err = errors.Join(err, target.Close()) }()
 
+	var box *secret.Box
+	if !dryRun {
+		if box, _, err = openKeys(ctx, cfg, target, now); err != nil {
+			return nil, err
+		}
+	}
 	tenantIDs, err := mover.Mover{
 		From: source.Directory(), To: target.Directory(), Tx: target, Now: now, Report: report,
 		Progress: func(tenantID, collection string, done int) {
@@ -58,8 +66,8 @@ func MigrateFromBulwark(ctx context.Context, cfg Config, dryRun bool, progress i
 	if err == nil {
 		err = mover.FindStrays(ctx, cfg.Shared.URL, source.Name(), tenantIDs, report)
 	}
-	if err == nil {
-		err = logMigration(ctx, target.Records().Activity, source.Name(), report, now)
+	if err == nil && !dryRun {
+		err = logMigration(ctx, target.Records(), box, source.Name(), report, now)
 	}
 	if err != nil {
 		return nil, fmt.Errorf("the copy stopped, and it is safe to run it again: %w", err)
@@ -124,12 +132,12 @@ func isBlank(ctx context.Context, cfg Config) (blank bool) {
 }
 
 // logMigration logs a run that changed something, or that finishes one which never got this far.
-func logMigration(ctx context.Context, entries activity.Repository, source string, report *mover.Report, now clock.Clock) error {
-	earlier, err := entries.List(ctx, authz.SystemTenant, activity.Filter{Action: migratedAction}, paging.Request{Size: 1})
+func logMigration(ctx context.Context, records store.Records, box *secret.Box, source string, report *mover.Report, now clock.Clock) error {
+	earlier, err := records.Activity.List(ctx, authz.SystemTenant, activity.Filter{Action: migratedAction}, paging.Request{Size: 1})
 	if err != nil || (len(earlier.Items) > 0 && !report.Changed()) {
 		return err
 	}
-	return activity.NewService(entries, now).Record(ctx, authz.Operator(), activity.Change{
+	return activity.NewService(records.Activity, records.Chain, box, records.Tx, now).Record(ctx, authz.Operator(), activity.Change{
 		TenantID: authz.SystemTenant, Action: migratedAction, Target: activity.Target{Type: "directory", ID: source, Name: source},
 		After: activity.Fields{"copied": report.Copied(), "notMoved": len(report.Left)},
 	})

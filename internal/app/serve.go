@@ -15,6 +15,7 @@ import (
 const (
 	stopTimeout = 20 * time.Second
 	jobsPeriod  = 10 * time.Second
+	sealPeriod  = 500 * time.Millisecond
 	// settingsPeriod is how soon a setting that was changed on another node is in force here.
 	settingsPeriod = 2 * time.Second
 )
@@ -52,6 +53,7 @@ func (a *App) Serve(ctx context.Context) error {
 	defer cancel()
 	background.Go(func() { repeat(ctx, jobsPeriod, a.RunDueJobs) })
 	background.Go(func() { a.Mail.Run(ctx) })
+	background.Go(func() { repeat(ctx, sealPeriod, a.SealLog) })
 	// While the database is down the last values stay in force, and the requests report the outage.
 	background.Go(func() { repeat(ctx, settingsPeriod, func(ctx context.Context) { _ = a.Settings.Refresh(ctx) }) })
 

@@ -42,7 +42,7 @@ func (a *App) settle(ctx context.Context, note activity.Entry) error {
 	}
 	a.log.WarnContext(ctx, "a change to MongoDB was never confirmed; it is in the activity log", "action", note.Action, "target", note.Target.ID)
 	note.Action += "_unconfirmed"
-	if err := a.Records.Activity.Create(ctx, note); err != nil {
+	if err := a.Activity.Add(ctx, note); err != nil {
 		return err
 	}
 	switch note.Target.Type {
@@ -52,7 +52,7 @@ func (a *App) settle(ctx context.Context, note activity.Entry) error {
 		if _, err := a.Directory.Tenants.Read(ctx, note.Target.ID); !fault.Is(err, fault.NotFound) {
 			return err
 		}
-		return a.Records.Belongings.DeleteOfTenant(ctx, note.Target.ID)
+		return errors.Join(a.Activity.Excuse(ctx, note.Target.ID), a.Records.Belongings.DeleteOfTenant(ctx, note.Target.ID))
 	}
 	return nil
 }

@@ -10,6 +10,8 @@ import (
 	"path/filepath"
 	"strings"
 
+	"github.com/gatehouse-id/gatehouse/internal/core/token"
+	"github.com/gatehouse-id/gatehouse/internal/kit/clock"
 	"github.com/gatehouse-id/gatehouse/internal/kit/secret"
 	"github.com/gatehouse-id/gatehouse/internal/store/sqlstore"
 )
@@ -41,6 +43,25 @@ func openSQLAt(ctx context.Context, cfg Config, file string, schema int) (*sqlst
 		return nil, fmt.Errorf("DATA_DIR: open %s: %w", path, err)
 	}
 	return db, nil
+}
+
+var errWrongKey = errors.New("SECRET_KEY does not fit this database; use the key with which it was made")
+
+// openKeys checks the secret key against the database. A new database is bound to it from then on.
+func openKeys(ctx context.Context, cfg Config, db *sqlstore.DB, now clock.Clock) (*secret.Box, *token.Keyring, error) {
+	key, err := secretKey(ctx, cfg, db)
+	if err != nil {
+		return nil, nil, err
+	}
+	box, err := secret.NewBox(key)
+	if err != nil {
+		return nil, nil, err
+	}
+	keyring, err := token.OpenKeyring(ctx, db.Records().SigningKeys, box, db, now)
+	if errors.Is(err, token.ErrWrongSecretKey) {
+		err = errWrongKey
+	}
+	return box, keyring, err
 }
 
 // secretKey returns the configured key, else the one in the data directory. It makes one only for

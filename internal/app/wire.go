@@ -23,6 +23,7 @@ import (
 	"github.com/gatehouse-id/gatehouse/internal/core/ticket"
 	"github.com/gatehouse-id/gatehouse/internal/core/token"
 	"github.com/gatehouse-id/gatehouse/internal/core/transfer"
+	"github.com/gatehouse-id/gatehouse/internal/core/undo"
 	"github.com/gatehouse-id/gatehouse/internal/kit/password"
 	"github.com/gatehouse-id/gatehouse/internal/kit/secret"
 	"github.com/gatehouse-id/gatehouse/internal/kit/throttle"
@@ -31,7 +32,7 @@ import (
 // wire builds the services, each after those that it uses.
 func (a *App) wire(box *secret.Box, keyring *token.Keyring) {
 	directory, records, tx, now := a.Directory, a.Records, a.Records.Tx, a.now
-	log := activity.NewService(records.Activity, now)
+	log := activity.NewService(records.Activity, records.Chain, box, tx, now)
 	a.Settings = settings.NewService(records.Settings, a.cfg.Settings, log, tx)
 	current := a.Settings.Current
 
@@ -107,4 +108,8 @@ func (a *App) wire(box *secret.Box, keyring *token.Keyring) {
 		Passwords: passwords, Guard: guard, Activity: log, Box: box, Tx: tx, Now: now, Log: a.log,
 	})
 	a.closers = append(a.closers, a.Transfer)
+	a.Undo = undo.NewService(undo.Deps{
+		Activity: log, Accounts: a.Accounts, RBAC: a.RBAC, APIKeys: a.APIKeys, Tenants: a.Tenants, Applications: a.Applications,
+		Social: a.Social, Mail: a.Mail, Settings: a.Settings, Guard: guard, Tx: tx,
+	})
 }

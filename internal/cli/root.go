@@ -36,7 +36,7 @@ func Main(args []string) int {
 	root.Long = "Gatehouse is a multi-tenant identity server. With no command it serves.\nIt is configured by environment variables, which it also reads from ./.env."
 	root.SilenceUsage, root.SilenceErrors = true, true
 	root.AddCommand(serveCommand(), demoCommand(), adminCommand(), migrateCommand(), openAPICommand())
-	root.AddCommand(importCommand(), exportCommand(), backupCommand(), restoreCommand(), keysCommand())
+	root.AddCommand(importCommand(), exportCommand(), backupCommand(), restoreCommand(), keysCommand(), activityCommand())
 	if len(args) == 1 && args[0] == "-version" {
 		args = []string{"--version"}
 	}
@@ -77,7 +77,9 @@ func withConfig(ctx context.Context, cfg app.Config, work func(*app.App) error) 
 	if err != nil {
 		return err
 	}
-	return errors.Join(work(installation), installation.Close())
+	err = work(installation)
+	installation.SealLog(context.WithoutCancel(ctx))
+	return errors.Join(err, installation.Close())
 }
 
 // group is a command that only holds others. Unlike cobra's default, it refuses an unknown one.

@@ -22,6 +22,7 @@ import (
 	"github.com/gatehouse-id/gatehouse/internal/core/tenant"
 	"github.com/gatehouse-id/gatehouse/internal/core/token"
 	"github.com/gatehouse-id/gatehouse/internal/core/transfer"
+	"github.com/gatehouse-id/gatehouse/internal/core/undo"
 )
 
 // Services is what a door is given. Services themselves take only the parts that they use.
@@ -47,4 +48,5 @@ type Services struct {
 	Forward      *forward.Service
 	OpenID       *openid.Service
 	Transfer     *transfer.Service
+	Undo         *undo.Service
 }

@@ -48,6 +48,7 @@ type Records struct {
 	Tickets      ticket.Repository
 	Counters     limit.Repository
 	Activity     activity.Repository
+	Chain        activity.ChainRepository
 	SigningKeys  token.KeyRepository
 	Belongings   Belongings
 	Jobs         Jobs

@@ -74,6 +74,8 @@ type Filter struct {
 	Query  string // a substring of the e-mail address, username or name
 	Status Status
 	Role   string
+	// Now leaves out the holders of Role whose grant has ended by then.
+	Now time.Time
 }
 
 // Repository stores accounts. A taken e-mail address or username is a Conflict.

@@ -154,6 +154,7 @@ func (s *Service) List(ctx context.Context, actor authz.Actor, tenantID string, 
 	if !slices.Contains([]Status{"", Active, Unverified, Disabled, Deleted}, filter.Status) {
 		return paging.Page[Account]{}, fault.Field("status", "must be active, unverified, disabled or deleted")
 	}
+	filter.Now = s.deps.Now()
 	found, err := s.deps.Accounts.List(ctx, tenantID, filter, page)
 	return paging.Map(found, s.current), err
 }

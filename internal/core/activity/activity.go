@@ -4,7 +4,9 @@ package activity
 
 import (
 	"context"
+	"maps"
 	"reflect"
+	"slices"
 	"time"
 
 	"github.com/gatehouse-id/gatehouse/internal/core/authz"
@@ -84,4 +86,11 @@ type Repository interface {
 	// Erase removes an account's personal data from the entries of every tenant.
 	Erase(ctx context.Context, accountID string) error
 	DeleteBefore(ctx context.Context, cutoff time.Time) error
+}
+
+// Names lists the fields that either side has, sorted.
+func Names(before, after Fields) []string {
+	names := slices.AppendSeq(slices.Collect(maps.Keys(before)), maps.Keys(after))
+	slices.Sort(names)
+	return slices.Compact(names)
 }

@@ -9,17 +9,24 @@ import (
 	"github.com/gatehouse-id/gatehouse/internal/kit/fault"
 	"github.com/gatehouse-id/gatehouse/internal/kit/ident"
 	"github.com/gatehouse-id/gatehouse/internal/kit/paging"
+	"github.com/gatehouse-id/gatehouse/internal/kit/secret"
+	"github.com/gatehouse-id/gatehouse/internal/kit/txn"
 )
 
 // Service writes and reads the log.
 type Service struct {
 	entries Repository
+	chain   ChainRepository
+	keyed   keyed
+	tx      txn.Runner
 	now     clock.Clock
 }
 
+type watchKey struct{}
+
 // NewService returns a Service.
-func NewService(entries Repository, now clock.Clock) *Service {
-	return &Service{entries: entries, now: now}
+func NewService(entries Repository, chain ChainRepository, box *secret.Box, tx txn.Runner, now clock.Clock) *Service {
+	return &Service{entries: entries, chain: chain, keyed: keyed{box}, tx: tx, now: now}
 }
 
 // Change is what a service reports about something that it did.
@@ -33,7 +40,10 @@ type Change struct {
 
 // Record logs a change, in the transaction that ctx carries.
 func (s *Service) Record(ctx context.Context, actor authz.Actor, change Change) error {
-	return s.entries.Create(ctx, NewEntry(actor, s.now(), change))
+	if see, ok := ctx.Value(watchKey{}).(func(Change)); ok {
+		see(change)
+	}
+	return s.Add(ctx, NewEntry(actor, s.now(), change))
 }
 
 // NewEntry returns the entry of a change.
@@ -94,12 +104,21 @@ func (s *Service) Actions(ctx context.Context, actor authz.Actor, tenantID strin
 	return s.entries.Actions(ctx, tenantID)
 }
 
-// Erase removes a purged account's personal data from the log.
-func (s *Service) Erase(ctx context.Context, accountID string) error {
-	return s.entries.Erase(ctx, accountID)
+// Add stores an entry with its link.
+func (s *Service) Add(ctx context.Context, e Entry) error {
+	link, err := s.keyed.link(e)
+	if err != nil {
+		return err
+	}
+	return s.tx.InTx(ctx, func(ctx context.Context) error {
+		if err := s.entries.Create(ctx, e); err != nil {
+			return err
+		}
+		return s.chain.Add(ctx, link)
+	})
 }
 
-// Trim deletes the entries that are older than retention.
-func (s *Service) Trim(ctx context.Context, retention time.Duration) error {
-	return s.entries.DeleteBefore(ctx, s.now().Add(-retention))
+// Watch has see called with each change that is recorded under the returned context.
+func Watch(ctx context.Context, see func(Change)) context.Context {
+	return context.WithValue(ctx, watchKey{}, see)
 }

@@ -43,6 +43,11 @@ func NewGuard(repo Repository, tx txn.Runner, now clock.Clock) *Guard {
 	return &Guard{repo: repo, tx: tx, now: now}
 }
 
+// Holding reads what an account's authority is worked out from.
+func (g *Guard) Holding(ctx context.Context, tenantID, accountID string) (Holding, error) {
+	return g.repo.ReadHolding(ctx, tenantID, accountID)
+}
+
 // Subject reads an account's present authority.
 func (g *Guard) Subject(ctx context.Context, tenantID, accountID string) (Subject, error) {
 	holding, err := g.repo.ReadHolding(ctx, tenantID, accountID)

@@ -1,6 +1,7 @@
 package authz
 
 import (
+	"iter"
 	"slices"
 	"time"
 
@@ -25,12 +26,23 @@ type Grant struct {
 	Expires   *time.Time
 }
 
+// LiveAt reports whether the grant has not ended by now.
+func (g Grant) LiveAt(now time.Time) bool { return g.Expires == nil || now.Before(*g.Expires) }
+
 // Grants is what an account holds.
 type Grants []Grant
 
 // Live leaves out the grants that have ended by now.
 func (grants Grants) Live(now time.Time) Grants {
-	return slices.DeleteFunc(slices.Clone(grants), func(g Grant) bool { return g.Expires != nil && !now.Before(*g.Expires) })
+	return slices.DeleteFunc(slices.Clone(grants), func(g Grant) bool { return !g.LiveAt(now) })
+}
+
+// Find returns the grant of that kind and name, or nil.
+func (grants Grants) Find(kind GrantKind, name string) *Grant {
+	if i := slices.IndexFunc(grants, func(g Grant) bool { return g.Kind == kind && g.Name == name }); i >= 0 {
+		return &grants[i]
+	}
+	return nil
 }
 
 // Names lists the grants of one kind, sorted and never nil.
@@ -96,15 +108,37 @@ func (s Subject) NeedRole(role, application string) error {
 }
 
 func (h Holding) subject(tenantID, accountID string, now time.Time) Subject {
-	live := h.Grants.Live(now)
-	roles, permissions := live.Names(RoleGrant), live.Names(PermissionGrant)
-	for _, role := range roles {
-		permissions = append(permissions, h.RolePermissions[role]...)
-	}
-	slices.Sort(permissions)
-	permissions = slices.Compact(permissions)
+	roles, permissions := h.Grants.Live(now).Names(RoleGrant), h.Permissions(now)
 	return Subject{
 		State: h.State, TenantID: tenantID, AccountID: accountID, Email: h.Email,
 		Roles: roles, Permissions: permissions, Power: PowerOf(tenantID, roles, permissions),
 	}
+}
+
+// Routes yields each permission that counts now, once for every grant that gives it. What is enforced
+// and what is explained both come from here.
+func (h Holding) Routes(now time.Time) iter.Seq2[string, Grant] {
+	return func(yield func(string, Grant) bool) {
+		for _, grant := range h.Grants {
+			keys := []string{grant.Name}
+			if grant.Kind == RoleGrant {
+				keys = h.RolePermissions[grant.Name]
+			}
+			for _, key := range keys {
+				if grant.LiveAt(now) && !yield(key, grant) {
+					return
+				}
+			}
+		}
+	}
+}
+
+// Permissions lists the keys of Routes, sorted and never nil.
+func (h Holding) Permissions(now time.Time) []string {
+	keys := []string{}
+	for key := range h.Routes(now) {
+		keys = append(keys, key)
+	}
+	slices.Sort(keys)
+	return slices.Compact(keys)
 }

@@ -92,7 +92,7 @@ func (s *Service) ResetTemplate(ctx context.Context, actor authz.Actor, tenantID
 		if err := s.deps.Templates.Delete(ctx, tenantID, name); err != nil {
 			return err
 		}
-		return s.record(ctx, actor, tenantID, "reset", before.target(), before.fields(), nil)
+		return s.record(ctx, actor, tenantID, "reset", before.target(), before.fields(), Template{Content: DefaultContent(before.Type)}.fields())
 	})
 }
 

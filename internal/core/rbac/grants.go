@@ -2,34 +2,44 @@ package rbac
 
 import (
 	"context"
+	"maps"
 	"strings"
 	"time"
 
 	"github.com/gatehouse-id/gatehouse/internal/core/activity"
 	"github.com/gatehouse-id/gatehouse/internal/core/authz"
 	"github.com/gatehouse-id/gatehouse/internal/kit/fault"
+	"github.com/gatehouse-id/gatehouse/internal/kit/paging"
 )
 
-// Assign gives an account a role or a direct permission. Assigning it again changes nothing.
+// Assign gives an account a role or a direct permission, with no end.
 func (s *Service) Assign(ctx context.Context, actor authz.Actor, tenantID, accountID string, kind authz.GrantKind, name string) error {
 	return s.AssignUntil(ctx, actor, tenantID, accountID, kind, name, nil)
 }
 
-// AssignUntil is Assign for a grant that may have an end.
+// AssignUntil is Assign for a grant that may have an end. Assigning again changes only that.
 func (s *Service) AssignUntil(ctx context.Context, actor authz.Actor, tenantID, accountID string, kind authz.GrantKind, name string, expires *time.Time) error {
-	name = strings.TrimSpace(name)
-	return s.changeGrants(ctx, actor, tenantID, accountID, kind, name, func(ctx context.Context, target activity.Target) error {
-		if err := s.MayAssign(ctx, actor, tenantID, kind, name); err != nil {
+	return s.changeGrant(ctx, actor, tenantID, accountID, kind, name, func(ctx context.Context, slot grantSlot) error {
+		grant := authz.Grant{Kind: kind, Name: slot.name, GrantedBy: actor.AccountID, GrantedAt: s.deps.Now(), Expires: expires}
+		if err := s.MayAssign(ctx, actor, tenantID, kind, grant.Name); err != nil {
 			return err
 		}
-		grant := authz.Grant{Kind: kind, Name: name, GrantedBy: actor.AccountID, GrantedAt: s.deps.Now(), Expires: expires}
-		added, err := s.deps.Grants.Create(ctx, tenantID, accountID, grant)
-		if err != nil || !added {
+		if !grant.LiveAt(grant.GrantedAt) {
+			return fault.Field("expires", "must be in the future")
+		}
+		verb, before := "assigned", activity.Fields(nil)
+		if slot.held != nil {
+			if verb, before = "changed", grantFields(*slot.held); maps.Equal(before, grantFields(grant)) {
+				return nil
+			}
+			if err := s.take(ctx, slot, expires != nil); err != nil {
+				return err
+			}
+		}
+		if _, err := s.deps.Grants.Create(ctx, tenantID, accountID, grant); err != nil {
 			return err
 		}
-		return s.deps.Activity.Record(ctx, actor, activity.Change{
-			TenantID: tenantID, Action: "grant." + string(kind) + "_assigned", Target: target, After: activity.Fields{string(kind): name},
-		})
+		return s.deps.Activity.Record(ctx, actor, slot.change(verb, before, grantFields(grant)))
 	})
 }
 
@@ -50,26 +60,53 @@ func (s *Service) MayAssign(ctx context.Context, actor authz.Actor, tenantID str
 
 // Revoke takes a role or a direct permission from an account, if it holds it.
 func (s *Service) Revoke(ctx context.Context, actor authz.Actor, tenantID, accountID string, kind authz.GrantKind, name string) error {
-	name = strings.TrimSpace(name)
-	return s.changeGrants(ctx, actor, tenantID, accountID, kind, name, func(ctx context.Context, target activity.Target) error {
-		if kind == authz.RoleGrant && name == authz.RoleSystemAdmin {
-			if err := s.deps.Guard.KeepSystemAdmin(ctx, tenantID, accountID); err != nil {
-				return err
-			}
+	return s.changeGrant(ctx, actor, tenantID, accountID, kind, name, func(ctx context.Context, slot grantSlot) error {
+		if slot.held == nil {
+			return nil
 		}
-		removed, err := s.deps.Grants.Delete(ctx, tenantID, accountID, kind, name, s.deps.Now())
-		if err != nil || !removed {
+		if err := s.take(ctx, slot, true); err != nil {
 			return err
 		}
-		return s.deps.Activity.Record(ctx, actor, activity.Change{
-			TenantID: tenantID, Action: "grant." + string(kind) + "_revoked", Target: target, Before: activity.Fields{string(kind): name},
-		})
+		return s.deps.Activity.Record(ctx, actor, slot.change("revoked", grantFields(*slot.held), nil))
 	})
 }
 
-func (s *Service) changeGrants(ctx context.Context, actor authz.Actor, tenantID, accountID string, kind authz.GrantKind, name string,
-	change func(ctx context.Context, target activity.Target) error,
+// grantSlot is the place of one role or permission in one account.
+type grantSlot struct {
+	tenantID string
+	account  activity.Target
+	kind     authz.GrantKind
+	name     string
+	held     *authz.Grant // nil unless it counts now
+}
+
+func (g grantSlot) change(verb string, before, after activity.Fields) activity.Change {
+	return activity.Change{TenantID: g.tenantID, Action: "grant." + string(g.kind) + "_" + verb, Target: g.account, Before: before, After: after}
+}
+
+func grantFields(grant authz.Grant) activity.Fields {
+	fields := activity.Fields{string(grant.Kind): grant.Name}
+	if grant.Expires != nil {
+		fields["expires"] = grant.Expires.UTC().Format(time.RFC3339Nano)
+	}
+	return fields
+}
+
+// take removes a grant. With demotes, the account does not get it back for good.
+func (s *Service) take(ctx context.Context, slot grantSlot, demotes bool) error {
+	if demotes && slot.kind == authz.RoleGrant && slot.name == authz.RoleSystemAdmin {
+		if err := s.deps.Guard.KeepSystemAdmin(ctx, slot.tenantID, slot.account.ID); err != nil {
+			return err
+		}
+	}
+	_, err := s.deps.Grants.Delete(ctx, slot.tenantID, slot.account.ID, slot.kind, slot.name, s.deps.Now())
+	return err
+}
+
+func (s *Service) changeGrant(ctx context.Context, actor authz.Actor, tenantID, accountID string, kind authz.GrantKind, name string,
+	change func(context.Context, grantSlot) error,
 ) error {
+	name = strings.TrimSpace(name)
 	return s.manage(ctx, actor, tenantID, func(ctx context.Context) error {
 		if name == "" {
 			return fault.Field(string(kind), "is required")
@@ -78,6 +115,49 @@ func (s *Service) changeGrants(ctx context.Context, actor authz.Actor, tenantID,
 		if err != nil {
 			return err
 		}
-		return change(ctx, activity.AccountTarget(accountID, subject.Email))
+		live, err := s.tidy(ctx, tenantID, accountID)
+		if err != nil {
+			return err
+		}
+		return change(ctx, grantSlot{tenantID, activity.AccountTarget(accountID, subject.Email), kind, name, live.Find(kind, name)})
 	})
+}
+
+// tidy removes and logs an account's grants that have ended, and returns the others.
+func (s *Service) tidy(ctx context.Context, tenantID, accountID string) (live authz.Grants, err error) {
+	holding, err := s.deps.Guard.Holding(ctx, tenantID, accountID)
+	if err != nil {
+		return nil, err
+	}
+	for _, grant := range holding.Grants {
+		if grant.LiveAt(s.deps.Now()) {
+			live = append(live, grant)
+			continue
+		}
+		slot := grantSlot{tenantID: tenantID, account: activity.AccountTarget(accountID, holding.Email), kind: grant.Kind, name: grant.Name}
+		if err := s.take(ctx, slot, false); err != nil {
+			return nil, err
+		}
+		if err := s.deps.Activity.Record(ctx, authz.Operator(), slot.change("expired", grantFields(grant), nil)); err != nil {
+			return nil, err
+		}
+	}
+	return live, nil
+}
+
+// TidyExpired removes and logs the grants that have ended. They stopped counting when they did.
+func (s *Service) TidyExpired(ctx context.Context) error {
+	now := s.deps.Now()
+	for holder, err := range paging.All(func(page paging.Request) (paging.Page[Holder], error) { return s.deps.Grants.Expired(ctx, now, page) }) {
+		if err == nil {
+			err = s.manage(ctx, authz.Operator(), holder.TenantID, func(ctx context.Context) error {
+				_, err := s.tidy(ctx, holder.TenantID, holder.AccountID)
+				return err
+			})
+		}
+		if err != nil && !fault.Is(err, fault.NotFound) {
+			return err
+		}
+	}
+	return nil
 }

@@ -68,10 +68,14 @@ func (s *Service) DeletePermission(ctx context.Context, actor authz.Actor, tenan
 		if p.BuiltIn() {
 			return fault.New(fault.Conflict, "the built-in permission %q cannot be deleted", key)
 		}
+		remains, err := s.permissionRemains(ctx, p)
+		if err != nil {
+			return err
+		}
 		if err := s.deps.Permissions.Delete(ctx, tenantID, key); err != nil {
 			return err
 		}
-		return s.deps.Activity.Record(ctx, actor, p.change("permission.deleted", p.fields(), nil))
+		return s.deps.Activity.Record(ctx, actor, p.change("permission.deleted", remains, nil))
 	})
 }
 

@@ -50,6 +50,8 @@ type RoleRepository interface {
 	Update(ctx context.Context, tenantID, name string, change func(Role) (Role, error)) (Role, error)
 	// Delete also takes the role from every holder.
 	Delete(ctx context.Context, tenantID, name string) error
+	// With names the roles that hold a permission, sorted.
+	With(ctx context.Context, tenantID, key string) ([]string, error)
 	// TenantsLacking lists the tenants in which the role is missing or lacks one of the permissions.
 	TenantsLacking(ctx context.Context, role string, permissions []string) ([]string, error)
 }
@@ -64,12 +66,16 @@ type PermissionRepository interface {
 	Delete(ctx context.Context, tenantID, key string) error
 }
 
-// GrantRepository stores what accounts hold. Both methods report whether they changed anything,
+// GrantRepository stores what accounts hold. Create and Delete report whether they changed anything,
 // and answer NotFound for an unknown account.
 type GrantRepository interface {
 	// Create keeps a grant that is already there. An undefined role or permission is NotFound.
 	Create(ctx context.Context, tenantID, accountID string, grant authz.Grant) (bool, error)
 	Delete(ctx context.Context, tenantID, accountID string, kind authz.GrantKind, name string, now time.Time) (bool, error)
+	// Holders lists the accounts with a grant of the sources that counts now, oldest first.
+	Holders(ctx context.Context, tenantID string, from Sources, now time.Time, page paging.Request) (paging.Page[Holder], error)
+	// Expired lists the accounts, of any tenant, with a grant that has ended by now. One may come twice.
+	Expired(ctx context.Context, now time.Time, page paging.Request) (paging.Page[Holder], error)
 }
 
 // Deps is what a Service uses.

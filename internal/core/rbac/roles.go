@@ -114,10 +114,14 @@ func (s *Service) DeleteRole(ctx context.Context, actor authz.Actor, tenantID, n
 		if role.BuiltIn() {
 			return fault.New(fault.Conflict, "the built-in role %q cannot be deleted", name)
 		}
+		remains, err := s.roleRemains(ctx, role)
+		if err != nil {
+			return err
+		}
 		if err := s.deps.Roles.Delete(ctx, tenantID, name); err != nil {
 			return err
 		}
-		return s.deps.Activity.Record(ctx, actor, role.change("role.deleted", role.fields(), nil))
+		return s.deps.Activity.Record(ctx, actor, role.change("role.deleted", remains, nil))
 	})
 }
 

@@ -161,7 +161,7 @@ func (s *Service) change(ctx context.Context, actor authz.Actor, tenantID, name,
 			Target: activity.Target{Type: "setting", ID: name, Name: name},
 		})
 	})
-	if err == nil && tenantID == "" {
+	if err == nil && tenantID == "" && !txn.Inside(ctx) {
 		// The change is stored. Should this read fail, the periodic one brings it into force.
 		_ = s.Refresh(ctx)
 	}

@@ -166,6 +166,9 @@ func (s *Service) Delete(ctx context.Context, actor authz.Actor, id string) erro
 		if err := s.deps.Tenants.Delete(ctx, id); err != nil {
 			return err
 		}
+		if err := s.deps.Activity.Excuse(ctx, id); err != nil {
+			return err
+		}
 		if err := s.deps.Belongings.DeleteOfTenant(ctx, id); err != nil {
 			return err
 		}

@@ -8,6 +8,7 @@ import (
 	"go.mongodb.org/mongo-driver/v2/bson"
 
 	"github.com/gatehouse-id/gatehouse/internal/core/account"
+	"github.com/gatehouse-id/gatehouse/internal/core/rbac"
 	"github.com/gatehouse-id/gatehouse/internal/kit/fault"
 	"github.com/gatehouse-id/gatehouse/internal/kit/paging"
 	"github.com/gatehouse-id/gatehouse/internal/kit/text"
@@ -110,7 +111,11 @@ func withStatus(status account.Status) bson.D {
 func (r accounts) List(ctx context.Context, tenantID string, filter account.Filter, page paging.Request) (paging.Page[account.Account], error) {
 	match := slices.Concat(where("tenantId", tenantID), withStatus(filter.Status))
 	if filter.Role != "" {
-		match = append(match, where("roles", filter.Role)...)
+		live, err := r.db.withoutLapsed(ctx, tenantID, rbac.Sources{Roles: []string{filter.Role}}, filter.Now)
+		if err != nil {
+			return paging.Page[account.Account]{}, err
+		}
+		match = slices.Concat(match, where("roles", filter.Role), live)
 	}
 	list := listing{filter: searching(match, filter.Query, "email", "username", "name"), by: "_id", capped: filter.Query != "" || filter.Role != ""}
 	return pageOf(ctx, r.db.accounts, list, page, accountDoc.model)

@@ -116,3 +116,9 @@ func (r roles) TenantsLacking(ctx context.Context, role string, permissions []st
 		return found || id == ""
 	}), err
 }
+
+func (r roles) With(ctx context.Context, tenantID, key string) ([]string, error) {
+	names, err := r.db.roles.distinct(ctx, "name", where("tenantId", tenantID, "permissionIds", key))
+	slices.Sort(names)
+	return names, err
+}

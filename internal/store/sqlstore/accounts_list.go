@@ -13,6 +13,8 @@ import (
 // accounts of all tenants.
 const smallTenant = 5000
 
+const liveGrant = "(h.expires IS NULL OR h.expires > ?)"
+
 // listing picks the index that drives a list of accounts: search, else role, else tenant.
 func (r accounts) listing(ctx context.Context, tenantID string, filter account.Filter) (*listing[account.Account], error) {
 	list := &listing[account.Account]{db: r.db, columns: r.columns, from: "accounts a", read: scanAccount, keys: []string{"a.seq"}}
@@ -28,11 +30,13 @@ func (r accounts) listing(ctx context.Context, tenantID string, filter account.F
 		// In SQLite, CROSS JOIN fixes the order in which the tables are read.
 		list.from, list.keys = "account_search s CROSS JOIN accounts a ON a.seq = s.rowid", []string{"s.rowid"}
 		list.where("account_search MATCH ?", `"`+strings.ReplaceAll(query, `"`, `""`)+`"`)
-		list.filter("EXISTS (SELECT 1 FROM grants h WHERE h.account_seq = a.seq AND h.role = ?)", filter.Role)
+		if filter.Role != "" {
+			list.where("EXISTS (SELECT 1 FROM grants h WHERE h.account_seq = a.seq AND h.role = ? AND "+liveGrant+")", filter.Role, filter.Now)
+		}
 		return list, nil
 	case filter.Role != "":
 		list.from, list.keys = "grants h CROSS JOIN accounts a", []string{"h.account_seq"}
-		list.where("a.seq = h.account_seq AND h.tenant_id = ?", tenantID)
+		list.where("a.seq = h.account_seq AND h.tenant_id = ? AND "+liveGrant, tenantID, filter.Now)
 		list.filter("h.role = ?", filter.Role)
 	case query == "":
 		list.total = func() (int, error) { return r.count(ctx, tenantID, filter.Status) }

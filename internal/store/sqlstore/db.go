@@ -70,7 +70,7 @@ func (db *DB) Directory() store.Directory {
 func (db *DB) Records() store.Records {
 	return store.Records{
 		Factors: factors{db}, Passkeys: passkeys{db}, Applications: applications{db}, OAuthConfigs: oauthConfigs{db},
-		Tx: db, Sessions: sessions{db}, Tickets: tickets{db}, Counters: counters{db}, Activity: entries{db},
+		Tx: db, Sessions: sessions{db}, Tickets: tickets{db}, Counters: counters{db}, Activity: entries{db}, Chain: chain{db},
 		SigningKeys: signingKeys{db}, Belongings: belongings{db}, Jobs: jobs{db}, Settings: settingRows{db}, Counts: counts{db},
 		MailServers: mailServers{db}, MailTypes: mailTypes{db}, Outbox: outbox{db}, Uploads: uploads{db},
 	}

@@ -99,3 +99,7 @@ func (r roles) TenantsLacking(ctx context.Context, role string, permissions []st
 	}
 	return readAll(ctx, r.db, scanValue[string], query, args...)
 }
+
+func (r roles) With(ctx context.Context, tenantID, key string) ([]string, error) {
+	return readAll(ctx, r.db, scanValue[string], "SELECT role FROM role_permissions WHERE tenant_id = ? AND permission = ? ORDER BY role", tenantID, key)
+}

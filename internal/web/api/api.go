@@ -50,7 +50,7 @@ func (g group) locate(r route) (method, path string) {
 }
 
 func (s *server) allRoutes() []group {
-	return slices.Concat(s.routes(), s.selfServiceRoutes(), s.factorRoutes(), s.applicationRoutes(), s.oauthRoutes(), s.transferRoutes(), s.signingKeyRoutes())
+	return slices.Concat(s.routes(), s.selfServiceRoutes(), s.factorRoutes(), s.applicationRoutes(), s.oauthRoutes(), s.transferRoutes(), s.signingKeyRoutes(), s.accessRoutes())
 }
 
 var pathParameter = regexp.MustCompile(`\{(\w+)\}`)

@@ -23,12 +23,31 @@ type permissionGrant struct {
 	Permission string `json:"permission"`
 }
 
-func (s *server) assignRole(c *call, in roleGrant) error {
-	return s.RBAC.Assign(c.ctx, c.actor, c.tenantID, in.id(c), authz.RoleGrant, in.Role)
+// End is when a grant stops counting.
+type End struct {
+	Expires string `json:"expires,omitempty" format:"date-time" doc:"When the grant stops counting. Assigning again replaces it; leave it out for no end"`
 }
 
-func (s *server) assignPermission(c *call, in permissionGrant) error {
-	return s.RBAC.Assign(c.ctx, c.actor, c.tenantID, in.id(c), authz.PermissionGrant, in.Permission)
+type roleAssignment struct {
+	Holder
+	End
+
+	Role string `json:"role"`
+}
+
+type permissionAssignment struct {
+	Holder
+	End
+
+	Permission string `json:"permission"`
+}
+
+func (s *server) assignRole(c *call, in roleAssignment) error {
+	return s.assign(c, in.id(c), authz.RoleGrant, in.Role, in.End)
+}
+
+func (s *server) assignPermission(c *call, in permissionAssignment) error {
+	return s.assign(c, in.id(c), authz.PermissionGrant, in.Permission, in.End)
 }
 
 func (s *server) revokeRole(c *call) error {
@@ -45,4 +64,12 @@ func (s *server) revokePermission(c *call) error {
 
 func (s *server) revokePermissionByBody(c *call, in permissionGrant) error {
 	return s.RBAC.Revoke(c.ctx, c.actor, c.tenantID, in.id(c), authz.PermissionGrant, in.Permission)
+}
+
+func (s *server) assign(c *call, accountID string, kind authz.GrantKind, name string, end End) error {
+	expires, err := parseTime("expires", end.Expires)
+	if err != nil {
+		return err
+	}
+	return s.RBAC.AssignUntil(c.ctx, c.actor, c.tenantID, accountID, kind, name, expires)
 }

@@ -46,7 +46,7 @@ func (c *console) guarded() (routes ui.Routes) {
 		c.tenantRoutes, c.userRoutes, c.roleRoutes, c.permissionRoutes, c.grantRoutes, c.keyRoutes,
 		c.sessionRoutes, c.logRoutes, c.settingRoutes, c.factorRoutes, c.own.Routes,
 		c.mailServerRoutes, c.outboxRoutes, c.mailTemplateRoutes, c.mailTypeRoutes,
-		c.applicationRoutes, c.oauthRoutes, c.signingKeyRoutes,
+		c.applicationRoutes, c.oauthRoutes, c.signingKeyRoutes, c.bearerRoutes, c.undoRoutes,
 	} {
 		add(&routes)
 	}

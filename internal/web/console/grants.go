@@ -4,6 +4,7 @@ import (
 	"github.com/gatehouse-id/gatehouse/internal/core/account"
 	"github.com/gatehouse-id/gatehouse/internal/core/authz"
 	"github.com/gatehouse-id/gatehouse/internal/core/rbac"
+	"github.com/gatehouse-id/gatehouse/internal/kit/fault"
 	"github.com/gatehouse-id/gatehouse/internal/kit/paging"
 	"github.com/gatehouse-id/gatehouse/internal/web/ui"
 )
@@ -54,6 +55,7 @@ func grantChips(r *ui.Request, a account.Account, kind authz.GrantKind) ui.Cell 
 		return ui.OrNone("")
 	}
 	for i, chip := range cell.Chips {
+		cell.Chips[i].Note = until(a.Grants.Find(kind, chip.Text).Expires)
 		if r.Can(authz.ManageRBAC) {
 			cell.Chips[i].Remove = r.URL(ui.Path(grantsPath, a.ID, "delete"), "kind", string(kind), string(kind), chip.Text)
 		}
@@ -63,9 +65,10 @@ func grantChips(r *ui.Request, a account.Account, kind authz.GrantKind) ui.Cell 
 
 func (c *console) grantFields(r *ui.Request, _ *account.Account) ([]ui.Field, error) {
 	fields := []ui.Field{ui.Hidden("kind", string(grantKind(r))), accountField(r)}
+	end := ui.Field{Name: "expires", Label: "End (UTC)", Type: "datetime-local", Help: "Optional. It stops counting at that instant. Assigning again replaces the end."}
 	if grantKind(r) == authz.RoleGrant {
 		role, err := c.roleSelect(r, "role", "Role", "Choose a role")
-		return append(fields, role), err
+		return append(fields, role, end), err
 	}
 	defined, err := c.RBAC.ListPermissions(r.Ctx, r.Actor, r.TenantID, "", everything)
 	permission := ui.Field{Name: "permission", Label: "Permission", Help: "For exceptions. A role is easier to keep track of."}
@@ -73,13 +76,15 @@ func (c *console) grantFields(r *ui.Request, _ *account.Account) ([]ui.Field, er
 		permission.Type = "select"
 		permission.Options = append([]ui.Option{{Label: "Choose a permission"}}, ui.Choices(paging.Map(defined, rbac.Permission.Key).Items...)...)
 	}
-	return append(fields, permission), err
+	return append(fields, permission, end), err
 }
 
 func (c *console) assign(r *ui.Request) (ui.Outcome, error) {
-	a, err := c.pickedUser(r)
-	if err != nil {
+	a, userErr := c.pickedUser(r)
+	expires, err := r.Instant("expires")
+	if err := fault.First(userErr, err); err != nil {
 		return ui.Outcome{}, err
 	}
-	return ui.Outcome{Message: ui.Capital(string(grantKind(r))) + " assigned."}, c.RBAC.Assign(r.Ctx, r.Actor, r.TenantID, a.ID, grantKind(r), grantName(r))
+	return ui.Outcome{Message: ui.Capital(string(grantKind(r))) + " assigned."},
+		c.RBAC.AssignUntil(r.Ctx, r.Actor, r.TenantID, a.ID, grantKind(r), grantName(r), expires)
 }

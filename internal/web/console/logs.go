@@ -3,13 +3,12 @@ package console
 import (
 	"cmp"
 	"encoding/json"
-	"maps"
-	"slices"
 	"strings"
 	"time"
 
 	"github.com/gatehouse-id/gatehouse/internal/core/activity"
 	"github.com/gatehouse-id/gatehouse/internal/core/authz"
+	"github.com/gatehouse-id/gatehouse/internal/core/undo"
 	"github.com/gatehouse-id/gatehouse/internal/kit/fault"
 	"github.com/gatehouse-id/gatehouse/internal/kit/paging"
 	"github.com/gatehouse-id/gatehouse/internal/kit/patch"
@@ -28,7 +27,8 @@ func (c *console) logRoutes(routes *ui.Routes) {
 	resource[activity.Entry]{
 		path: logsPath, intro: "Who did what, newest first.", table: c.logTable(),
 		actions: func(r *ui.Request) []ui.Action {
-			return []ui.Action{{Label: "Export CSV", Icon: "download", URL: r.URL(logsPath + "/export")}}
+			return append(ifAble(r, authz.SystemAdmin, ui.Opens("Verify", r.URL(logsPath+"/verify"))),
+				ui.Action{Label: "Export CSV", Icon: "download", URL: r.URL(logsPath + "/export")})
 		},
 	}.mount(routes)
 	routes.Add("GET /gui/logs/export", authz.TenantAdmin, c.exportLogs)
@@ -45,7 +45,7 @@ func (c *console) logTable() table[activity.Entry] {
 				t, _ := c.Tenants.Get(r.Ctx, r.Actor, e.TenantID) // the row is of use without the name
 				action.Sub = t.Name
 			}
-			return ui.Row{Cells: []ui.Cell{action, targetCell(e), {Text: actorName(e.Actor), Sub: e.IP}, {Time: &e.Time}}}, nil
+			return ui.Row{Cells: []ui.Cell{action, targetCell(e), {Text: actorName(e.Actor), Sub: e.IP}, {Time: &e.Time}}, Actions: undoButton(e)}, nil
 		},
 	}
 }
@@ -106,19 +106,17 @@ func (c *console) listLogs(r *ui.Request, page paging.Request) (paging.Page[acti
 
 func (c *console) logDetail(r *ui.Request) (ui.Form, error) {
 	e, err := c.Activity.Get(r.Ctx, r.Actor, r.TenantID, r.Param("id"))
-	form := ui.Form{Title: actionLabel(e.Action), Wide: true, Facts: []ui.Fact{
+	form := ui.Form{Title: actionLabel(e.Action), Wide: true, Links: undoButton(e), Facts: []ui.Fact{
 		{Label: "When", Cell: ui.Cell{Text: ui.Exact(e.Time)}},
 		{Label: "Tenant", Cell: ui.Cell{Text: r.Frame.Scope}},
 		{Label: "By", Cell: ui.Cell{Text: actorName(e.Actor), Sub: e.IP}},
 		{Label: "Target", Cell: targetCell(e)},
+		{Label: "Id", Cell: ui.Cell{Text: e.ID, Code: true}},
 	}}
-	changes := ui.Table{Columns: []string{"Field", "Before", "After"}}
-	names := slices.AppendSeq(slices.Collect(maps.Keys(e.Before)), maps.Keys(e.After))
-	slices.Sort(names)
-	for _, name := range slices.Compact(names) {
-		changes.Rows = append(changes.Rows, ui.Row{Cells: []ui.Cell{{Text: name}, {Text: plain(e.Before[name]), Code: true}, {Text: plain(e.After[name]), Code: true}}})
+	if obstacle := undo.Obstacle(e); obstacle != "" {
+		form.Facts = append(form.Facts, ui.Fact{Label: "Undo", Cell: ui.Cell{Text: "Not possible: " + obstacle + "."}})
 	}
-	if len(changes.Rows) > 0 {
+	if changes := changesTable("Before", "After", e.Before, e.After); len(changes.Rows) > 0 {
 		form.Extra, form.Data = "table", changes
 	}
 	return form, err
@@ -154,4 +152,18 @@ func (c *console) exportLogs(r *ui.Request) error {
 		}
 	}
 	return out.Flush()
+}
+
+func changesTable(leftTitle, rightTitle string, left, right activity.Fields) ui.Table {
+	changes := ui.Table{Columns: []string{"Field", leftTitle, rightTitle}}
+	cell := func(fields activity.Fields, name string) ui.Cell {
+		if holders, ok := fields[name].([]any); ok && name == "holders" {
+			return ui.Cell{Text: people(len(holders), false)}
+		}
+		return ui.Cell{Text: plain(fields[name]), Code: true}
+	}
+	for _, name := range activity.Names(left, right) {
+		changes.Rows = append(changes.Rows, ui.Row{Cells: []ui.Cell{{Text: name}, cell(left, name), cell(right, name)}})
+	}
+	return changes
 }

@@ -35,9 +35,7 @@ func (c *console) permissionRoutes(routes *ui.Routes) {
 			_, err := c.RBAC.CreatePermission(r.Ctx, r.Actor, r.TenantID, draft)
 			return ui.Outcome{}, err
 		},
-		loses: func(*ui.Request, rbac.Permission) (string, error) {
-			return "It is taken from every role and user that has it.", nil
-		},
+		loses: c.permissionLoses,
 		remove: func(r *ui.Request, p rbac.Permission) error {
 			return c.RBAC.DeletePermission(r.Ctx, r.Actor, r.TenantID, p.Key())
 		},
@@ -45,7 +43,7 @@ func (c *console) permissionRoutes(routes *ui.Routes) {
 }
 
 func permissionRow(r *ui.Request, p rbac.Permission) (ui.Row, error) {
-	row := ui.Row{Cells: []ui.Cell{{Text: p.Key(), Code: true}, {Text: p.Description}, {Time: &p.Created}}}
+	row := ui.Row{Cells: []ui.Cell{permissionCell(r, p.Key()), {Text: p.Description}, {Time: &p.Created}}}
 	if p.BuiltIn() {
 		row.Cells[0].Badges = []ui.Badge{{Text: "Built in", Tone: "secondary"}}
 	} else {

@@ -3,7 +3,6 @@ package console
 import (
 	"slices"
 
-	"github.com/gatehouse-id/gatehouse/internal/core/account"
 	"github.com/gatehouse-id/gatehouse/internal/core/authz"
 	"github.com/gatehouse-id/gatehouse/internal/core/rbac"
 	"github.com/gatehouse-id/gatehouse/internal/kit/fault"
@@ -75,14 +74,6 @@ func roleFields(_ *ui.Request, role *rbac.Role) ([]ui.Field, error) {
 	return []ui.Field{name, description}, nil
 }
 
-func (c *console) roleLoses(r *ui.Request, role rbac.Role) (string, error) {
-	if !r.Can(authz.ReadAccounts) {
-		return "Everyone who holds this role loses it.", nil
-	}
-	holders, err := c.Accounts.List(r.Ctx, r.Actor, r.TenantID, account.Filter{Role: role.Name}, counting)
-	return "It is taken from everyone who holds it: " + total(holders) + " now.", err
-}
-
 // roleSelect is a dropdown of the tenant's roles; blank labels the choice of none.
 func (c *console) roleSelect(r *ui.Request, name, label, blank string) (ui.Field, error) {
 	roles, err := c.RBAC.ListRoles(r.Ctx, r.Actor, r.TenantID, "", everything)
@@ -96,11 +87,16 @@ func (c *console) roleSelect(r *ui.Request, name, label, blank string) (ui.Field
 func (c *console) rolePermissionsForm(r *ui.Request) (ui.Form, error) {
 	role, roleErr := c.getRole(r)
 	defined, err := c.RBAC.ListPermissions(r.Ctx, r.Actor, r.TenantID, "", everything)
-	form := ui.Form{Title: "Permissions of " + role.Name, Submit: "Save"}
+	impact, impactErr := c.RBAC.Impact(r.Ctx, r.Actor, r.TenantID, r.Param("id"))
+	form := ui.Form{Title: "Permissions of " + role.Name, Intro: "Held by " + people(impact.Holders, impact.Capped) + ".", Submit: "Save"}
 	boxes := ui.Field{Name: "permissions", Label: "Holders of this role may", Type: "checkboxes"}
 	for _, p := range defined.Items {
 		held, fixed := slices.Contains(role.Permissions, p.Key()), slices.Contains(role.FixedPermissions(), p.Key())
-		boxes.Options = append(boxes.Options, ui.Option{Value: p.Key(), Label: p.Key(), Help: p.Description, Checked: held, Locked: fixed})
+		option := ui.Option{Value: p.Key(), Label: p.Key(), Help: p.Description, Checked: held, Locked: fixed}
+		if n := impact.Losers[p.Key()]; n > 0 && !fixed {
+			option.Warning = "Without it here, " + people(n, impact.Capped) + " would lose it."
+		}
+		boxes.Options = append(boxes.Options, option)
 		if held && !fixed {
 			// Only what was seen ticked can be removed, so that another admin's change meanwhile stays.
 			form.Fields = append(form.Fields, ui.Hidden("had", p.Key()))
@@ -110,7 +106,7 @@ func (c *console) rolePermissionsForm(r *ui.Request) (ui.Form, error) {
 		boxes.Help = "These are the first 1,000 permissions. The API reaches the others."
 	}
 	form.Fields = append(form.Fields, boxes)
-	return form, fault.First(roleErr, err)
+	return form, fault.First(roleErr, impactErr, err)
 }
 
 func (c *console) saveRolePermissions(r *ui.Request) (ui.Outcome, error) {

@@ -49,6 +49,8 @@ type Field struct {
 type Option struct {
 	Value, Label, Help string
 	Checked, Locked    bool
+	// Warning says what unticking a checkbox would do.
+	Warning string
 }
 
 // Choices returns options that are labelled by their values.

@@ -87,3 +87,17 @@ func Device(agent string) string {
 	product, _, _ := strings.Cut(agent, " ")
 	return product
 }
+
+// Instant reads an optional field of a date and time, in UTC unless it names a zone.
+func (r *Request) Instant(name string) (*time.Time, error) {
+	for _, layout := range []string{"2006-01-02T15:04", "2006-01-02T15:04:05", time.RFC3339} {
+		if at, err := time.Parse(layout, strings.TrimSpace(r.Value(name))); err == nil && at.UTC().Year() <= 9999 {
+			return new(at.UTC().Truncate(time.Millisecond)), nil
+		}
+	}
+	day, err := r.EndOfDay(name)
+	if err != nil {
+		return nil, fault.Field(name, "must be a date and time such as 2030-01-31T17:00")
+	}
+	return day, nil
+}

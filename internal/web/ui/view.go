@@ -62,7 +62,7 @@ type Action struct {
 type Badge struct{ Text, Tone string }
 
 // Chip is a name that may lead somewhere, and may be removable through a dialog.
-type Chip struct{ Text, Link, Remove string }
+type Chip struct{ Text, Note, Link, Remove string }
 
 // Cell is one value in a table or a list of facts. All of it is shown as text.
 type Cell struct {

@@ -1,0 +1,138 @@
+package activity
+
+import (
+	"context"
+	"time"
+
+	"github.com/gatehouse-id/gatehouse/internal/kit/fault"
+	"github.com/gatehouse-id/gatehouse/internal/kit/txn"
+)
+
+const (
+	chainLock = "activity chain"
+	sealBatch = 512
+
+	// markStart holds the place and hash of the last link that retention removed, and markRetention the
+	// time before which it has removed entries.
+	markStart     = "start"
+	markRetention = "retention"
+	// markErased, with an owner, holds the time up to which that owner's data was erased.
+	markErased = "erased "
+	// clockSlack allows for entries from a node whose clock is ahead.
+	clockSlack = time.Minute
+)
+
+// Seal chains the links that wait. Any number of nodes may call it at once.
+func (s *Service) Seal(ctx context.Context) error {
+	for {
+		// Read first, so that an idle server writes nothing.
+		if waiting, err := s.chain.Waiting(ctx, 1); err != nil || len(waiting) == 0 {
+			return err
+		}
+		sealed, err := txn.Get(ctx, s.tx, s.sealSome)
+		if err != nil || sealed < sealBatch {
+			return err
+		}
+	}
+}
+
+func (s *Service) sealSome(ctx context.Context) (int, error) {
+	if err := s.tx.Lock(ctx, chainLock); err != nil {
+		return 0, err
+	}
+	waiting, waitingErr := s.chain.Waiting(ctx, sealBatch)
+	ends, endsErr := s.chain.LastTwo(ctx, time.Time{})
+	start, err := s.start(ctx)
+	if err := fault.First(waitingErr, endsErr, err); err != nil {
+		return 0, err
+	}
+	last := start
+	if len(ends) > 0 && ends[0].Place > start.Place {
+		last = ends[0]
+	}
+	var placed []Link
+	for _, l := range waiting {
+		// Not Gatehouse's. Its entry, left without a link, shows as inserted.
+		if l.Hash != s.keyed.hash(l, "") {
+			if err := s.chain.Discard(ctx, l.EntryID); err != nil {
+				return 0, err
+			}
+			continue
+		}
+		l.Place = last.Place + 1
+		l.Hash = s.keyed.hash(l, last.Hash)
+		last, placed = l, append(placed, l)
+	}
+	return len(waiting), s.chain.Place(ctx, placed)
+}
+
+// marks returns the marks whose signatures are good, by name.
+func (s *Service) marks(ctx context.Context, name string) (map[string]Mark, error) {
+	stored, err := s.chain.Marks(ctx, name)
+	marks := map[string]Mark{}
+	for _, m := range stored {
+		if m == s.keyed.sign(m) {
+			marks[m.Name] = m
+		}
+	}
+	return marks, err
+}
+
+// start stands for the link before the first.
+func (s *Service) start(ctx context.Context) (Link, error) {
+	marks, err := s.marks(ctx, markStart)
+	return Link{Place: marks[markStart].N, Hash: marks[markStart].Hash}, err
+}
+
+// raise stores a mark, unless the stored one goes further.
+func (s *Service) raise(ctx context.Context, m Mark) error {
+	return s.tx.InTx(ctx, func(ctx context.Context) error {
+		if err := s.tx.Lock(ctx, "activity mark "+m.Name); err != nil {
+			return err
+		}
+		if marks, err := s.marks(ctx, m.Name); err != nil || marks[m.Name].N >= m.N {
+			return err
+		}
+		return s.chain.PutMark(ctx, s.keyed.sign(m))
+	})
+}
+
+// Excuse records that the data of an account or tenant is leaving the log rightly. Call it in the
+// transaction that removes the data.
+func (s *Service) Excuse(ctx context.Context, ownerID string) error {
+	return s.raise(ctx, Mark{Name: markErased + s.keyed.owner(ownerID), N: s.now().Add(clockSlack).UnixMilli()})
+}
+
+// Erase removes a purged account's personal data from the log.
+func (s *Service) Erase(ctx context.Context, accountID string) error {
+	return s.tx.InTx(ctx, func(ctx context.Context) error {
+		if err := s.Excuse(ctx, accountID); err != nil {
+			return err
+		}
+		return s.entries.Erase(ctx, accountID)
+	})
+}
+
+// Trim deletes the entries that are older than retention. The chain verifies after each of its steps.
+func (s *Service) Trim(ctx context.Context, retention time.Duration) error {
+	cutoff := s.now().Add(-retention)
+	if err := s.raise(ctx, Mark{Name: markRetention, N: cutoff.UnixMilli()}); err != nil {
+		return err
+	}
+	if err := s.entries.DeleteBefore(ctx, cutoff); err != nil {
+		return err
+	}
+	old, oldErr := s.chain.LastTwo(ctx, cutoff)
+	start, err := s.start(ctx)
+	if err := fault.First(oldErr, err); err != nil {
+		return err
+	}
+	// The new start must be genuine, or back-dating links would have them removed with a good signature.
+	if old = append(old, start); len(old) > 1 && old[0].Place > start.Place && old[0].Hash == s.keyed.hash(old[0], old[1].Hash) {
+		start = old[0]
+		if err := s.raise(ctx, Mark{Name: markStart, N: start.Place, Hash: start.Hash}); err != nil {
+			return err
+		}
+	}
+	return s.chain.Trim(ctx, start.Place, cutoff)
+}

@@ -1,0 +1,123 @@
+package activity
+
+import (
+	"context"
+	"encoding/json"
+	"errors"
+	"strconv"
+	"time"
+
+	"github.com/gatehouse-id/gatehouse/internal/kit/secret"
+	"github.com/gatehouse-id/gatehouse/internal/kit/text"
+)
+
+// Row is an entry as it is stored, letter for letter. At is in Unix milliseconds.
+type Row struct {
+	ID, TenantID, Action, ActorType, ActorID, TargetType, TargetID string
+	At                                                             int64
+	ActorEmail, IP, TargetName, Before, After                      string
+}
+
+// Link vouches for an entry. It is written with the entry, and gets its place in the chain a moment
+// later, so that writers never wait for each other.
+type Link struct {
+	EntryID string
+	At      int64
+	// Parts holds a keyed digest of each part that can be erased on its own.
+	Parts string
+	// Place counts from 1, and is 0 while the link waits.
+	Place int64
+	// Hash covers the rest and the hash of the link before. That of a waiting link is lost when it
+	// is chained, so that nobody can make it wait again and have the chain rebuilt without a neighbour.
+	Hash string
+}
+
+// Mark is a signed statement about the log.
+type Mark struct {
+	Name      string
+	N         int64
+	Hash      string
+	Signature string
+}
+
+// ChainRepository stores links and marks.
+type ChainRepository interface {
+	// Add stores a waiting link.
+	Add(ctx context.Context, link Link) error
+	// Waiting is oldest first.
+	Waiting(ctx context.Context, limit int) ([]Link, error)
+	// Place stores the places and hashes of links that waited.
+	Place(ctx context.Context, links []Link) error
+	// Discard removes a waiting link.
+	Discard(ctx context.Context, entryID string) error
+	// LastTwo returns the last two links, the last first. Given a time, it takes the chain to end
+	// before its first link that is not older.
+	LastTwo(ctx context.Context, before time.Time) ([]Link, error)
+	// Trim removes the links up to a place, and the marks of erasures before cutoff.
+	Trim(ctx context.Context, place int64, cutoff time.Time) error
+	PutMark(ctx context.Context, mark Mark) error
+	// Marks returns the mark of that name or, given none, all.
+	Marks(ctx context.Context, name string) ([]Mark, error)
+	// AtOneInstant gives read an unchanging view, and holds up no writer.
+	AtOneInstant(ctx context.Context, read func(context.Context) error) error
+	// Walk gives each link, the chained ones in order, with its entry or nil.
+	Walk(ctx context.Context, each func(Link, *Row) error) error
+	// Strays returns the id, time, tenant and action of the oldest entries that have no link.
+	Strays(ctx context.Context, limit int) ([]Row, error)
+}
+
+// The parts of a link, each partLength hexadecimal digits long.
+const (
+	partTenant = iota
+	partFixed
+	partActor
+	partIP
+	partTarget
+	partCount
+
+	partLength = 24
+)
+
+func part(parts string, which int) string { return parts[which*partLength : (which+1)*partLength] }
+
+// keyed computes the digests that only a holder of SECRET_KEY can.
+type keyed struct{ box *secret.Box }
+
+func (k keyed) short(parts ...string) string { return k.box.Digest(parts...)[:partLength] }
+
+// owner stands for a tenant or an account, without naming one that is gone.
+func (k keyed) owner(id string) string { return k.short("activity owner", id) }
+
+func (k keyed) parts(r Row) string {
+	return k.owner(r.TenantID) +
+		k.short("activity fixed", r.ID, number(r.At), r.TenantID, r.Action, r.ActorType, r.ActorID, r.TargetType, r.TargetID) +
+		k.short("activity actor", r.ID, r.ActorEmail) + k.short("activity ip", r.ID, r.IP) +
+		k.short("activity target", r.ID, r.TargetName, r.Before, r.After)
+}
+
+// hash is the hash of a link that follows previous; for a waiting link, previous is empty.
+func (k keyed) hash(l Link, previous string) string {
+	return k.box.Digest("activity link", previous, number(l.Place), l.EntryID, number(l.At), l.Parts)
+}
+
+func (k keyed) sign(m Mark) Mark {
+	m.Signature = k.box.Digest("activity mark", m.Name, number(m.N), m.Hash)
+	return m
+}
+
+func (k keyed) link(e Entry) (Link, error) {
+	before, beforeErr := json.Marshal(e.Before)
+	after, err := json.Marshal(e.After)
+	row := Row{
+		ID: e.ID, TenantID: e.TenantID, Action: e.Action, ActorType: string(e.Actor.Type), ActorID: e.Actor.ID, TargetType: e.Target.Type, TargetID: e.Target.ID,
+		At: e.Time.UnixMilli(), ActorEmail: e.Actor.Email, IP: e.IP, TargetName: e.Target.Name, Before: string(before), After: string(after),
+	}
+	for _, field := range []*string{&row.TenantID, &row.ActorID, &row.TargetID, &row.ActorEmail, &row.IP, &row.TargetName} {
+		*field = text.Storable(*field)
+	}
+	l := Link{EntryID: e.ID, At: row.At, Parts: k.parts(row)}
+	l.Hash = k.hash(l, "")
+	return l, errors.Join(beforeErr, err)
+}
+
+func number(n int64) string { return strconv.FormatInt(n, 10) }

@@ -1,0 +1,191 @@
+package activity
+
+import (
+	"context"
+	"fmt"
+	"regexp"
+	"slices"
+	"sort"
+	"strconv"
+	"strings"
+	"time"
+
+	"github.com/gatehouse-id/gatehouse/internal/core/authz"
+	"github.com/gatehouse-id/gatehouse/internal/kit/fault"
+)
+
+// MaxFindings is the most that a verdict lists.
+const MaxFindings = 20
+
+// Harm is what was done to the log.
+type Harm string
+
+// The harms.
+const (
+	Altered  Harm = "altered"
+	Removed  Harm = "removed"
+	Inserted Harm = "inserted"
+	CutOff   Harm = "cut-off"
+)
+
+// Finding is one place at which the log is not as Gatehouse wrote it.
+type Finding struct {
+	Harm Harm
+	// EntryID is empty where an entry went together with its link.
+	EntryID string
+	Time    time.Time
+	Detail  string
+}
+
+// Verdict is the result of a check of the whole log.
+type Verdict struct {
+	// Entries counts those that were found whole.
+	Entries int
+	// Findings holds the first few, oldest first.
+	Findings []Finding
+	// Checkpoint names the end of the chain. It is empty if there are findings.
+	Checkpoint string
+	// RetainedSince is the time before which retention has removed entries, if it has run.
+	RetainedSince time.Time
+	// CheckpointTrimmed says that retention has passed the given checkpoint, which so proves nothing more.
+	CheckpointTrimmed bool
+}
+
+// Verify checks every tenant's log. Given the checkpoint of an earlier check, it also finds entries
+// that were cut off the end. progress, if given, is called now and then.
+func (s *Service) Verify(ctx context.Context, actor authz.Actor, checkpoint string, progress func()) (Verdict, error) {
+	kept, err := parseCheckpoint(checkpoint)
+	if err := fault.First(actor.RequireSystem(), err); err != nil {
+		return Verdict{}, err
+	}
+	// Waiting links verify too, so a store that takes no writes can still be checked.
+	if err := s.Seal(ctx); err != nil && !fault.Is(err, fault.Unavailable) {
+		return Verdict{}, err
+	}
+	v := verifier{keyed: s.keyed, kept: kept, progress: progress}
+	err = s.chain.AtOneInstant(ctx, func(ctx context.Context) (err error) {
+		if v.marks, err = s.marks(ctx, ""); err != nil {
+			return err
+		}
+		v.begin()
+		if err := s.chain.Walk(ctx, v.visit); err != nil {
+			return err
+		}
+		strays, err := s.chain.Strays(ctx, MaxFindings)
+		for _, row := range strays {
+			v.inserted(row)
+		}
+		return err
+	})
+	return v.end(s.now()), err
+}
+
+var checkpointForm = regexp.MustCompile(`^([1-9]\d{0,17})-([0-9a-f]{64})$`)
+
+func parseCheckpoint(checkpoint string) (Link, error) {
+	if checkpoint = strings.ToLower(strings.TrimSpace(checkpoint)); checkpoint == "" {
+		return Link{}, nil
+	}
+	match := checkpointForm.FindStringSubmatch(checkpoint)
+	if match == nil {
+		return Link{}, fault.Field("checkpoint", "must be as an earlier check gave it: a number, a hyphen and 64 hexadecimal digits")
+	}
+	place, err := strconv.ParseInt(match[1], 10, 64)
+	return Link{Place: place, Hash: match[2]}, err
+}
+
+// verifier walks the chain once.
+type verifier struct {
+	Verdict
+
+	keyed             keyed
+	marks             map[string]Mark
+	progress          func()
+	start, last, kept Link
+	keptFound         bool
+	seen              int
+}
+
+func (v *verifier) begin() {
+	v.start = Link{Place: v.marks[markStart].N, Hash: v.marks[markStart].Hash}
+	v.last, v.keptFound, v.CheckpointTrimmed = v.start, v.kept == v.start, v.kept.Place > 0 && v.kept.Place < v.start.Place
+	if m, ok := v.marks[markRetention]; ok {
+		v.RetainedSince = time.UnixMilli(m.N).UTC()
+	}
+}
+
+func (v *verifier) find(harm Harm, entryID string, at int64, format string, args ...any) {
+	f := Finding{Harm: harm, EntryID: entryID, Time: time.UnixMilli(at).UTC(), Detail: fmt.Sprintf(format, args...)}
+	i := sort.Search(len(v.Findings), func(i int) bool { return v.Findings[i].Time.After(f.Time) })
+	v.Findings = slices.Insert(v.Findings, i, f)
+	v.Findings = v.Findings[:min(len(v.Findings), MaxFindings)]
+}
+
+func (v *verifier) inserted(row Row) {
+	v.find(Inserted, row.ID, row.At, "entry %.64q (%.64q) was inserted: Gatehouse has no link for it", row.ID, row.Action)
+}
+
+func (v *verifier) visit(l Link, row *Row) error {
+	if v.seen++; v.seen%10_000 == 0 && v.progress != nil {
+		v.progress()
+	}
+	switch {
+	case l.Place == 0 && l.Hash == v.keyed.hash(l, ""):
+		v.compare(l, row)
+	case l.Place > v.last.Place:
+		v.follow(l, row)
+	case row != nil:
+		v.inserted(*row)
+	}
+	return nil
+}
+
+// follow takes the next link. After a fault it goes on from the stored hash, to find the others too.
+func (v *verifier) follow(l Link, row *Row) {
+	switch missing := l.Place - v.last.Place - 1; {
+	case missing > 0:
+		v.find(Removed, "", l.At, "entries were removed with their links: %d, just before entry %.64q", missing, l.EntryID)
+	case l.Hash != v.keyed.hash(l, v.last.Hash):
+		v.find(Altered, l.EntryID, l.At, "the link of entry %.64q was altered or forged", l.EntryID)
+	default:
+		v.compare(l, row)
+	}
+	v.last, v.keptFound = l, v.keptFound || (l.Place == v.kept.Place && l.Hash == v.kept.Hash)
+}
+
+// compare holds an entry to its link, which is genuine.
+func (v *verifier) compare(l Link, row *Row) {
+	erased := func(owner string) bool { return l.At <= v.marks[markErased+owner].N }
+	if row == nil {
+		if l.At >= v.marks[markRetention].N && !erased(part(l.Parts, partTenant)) {
+			v.find(Removed, l.EntryID, l.At, "entry %.64q was removed", l.EntryID)
+		}
+		return
+	}
+	if now := v.keyed.parts(*row); now != l.Parts {
+		actorGone, targetGone := erased(v.keyed.owner(row.ActorID)), erased(v.keyed.owner(row.TargetID))
+		excused := [partCount]bool{
+			partActor:  actorGone && row.ActorEmail == "",
+			partIP:     row.IP == "" && (actorGone || (targetGone && row.ActorType == string(authz.KindAnonymous))),
+			partTarget: targetGone && row.TargetName == "" && row.Before == "null" && row.After == "null",
+		}
+		names := [partCount]string{"tenant", "time, action or ids", "actor's address", "IP address", "target's name or values"}
+		for which := range partCount {
+			if part(now, which) != part(l.Parts, which) && !excused[which] {
+				v.find(Altered, l.EntryID, l.At, "entry %.64q was altered in its %s", l.EntryID, names[which])
+				return
+			}
+		}
+	}
+	v.Entries++
+}
+
+func (v *verifier) end(now time.Time) Verdict {
+	if v.kept.Place > 0 && !v.keptFound && !v.CheckpointTrimmed {
+		v.find(CutOff, "", now.UnixMilli(), "the log was cut off before the checkpoint, whose link %d is gone; the chain ends at link %d", v.kept.Place, v.last.Place)
+	}
+	if len(v.Findings) == 0 && v.last.Place > 0 {
+		v.Checkpoint = number(v.last.Place) + "-" + v.last.Hash
+	}
+	return v.Verdict
+}

@@ -1,0 +1,105 @@
+package rbac
+
+import (
+	"context"
+	"maps"
+	"slices"
+	"strings"
+
+	"github.com/gatehouse-id/gatehouse/internal/core/authz"
+	"github.com/gatehouse-id/gatehouse/internal/kit/fault"
+)
+
+// Via is one grant through which an account has a permission.
+type Via struct {
+	authz.Grant
+
+	// Giver is the address of GrantedBy, if the actor may read accounts and that one still exists.
+	Giver string
+}
+
+// Access is an effective permission, with each way in which it is held.
+type Access struct {
+	Key string
+	Via []Via
+}
+
+// Decision says whether an account may use a permission now.
+type Decision struct {
+	Allowed bool
+	Via     []Via
+	// Reason says why not.
+	Reason string
+}
+
+// Explain returns an account's effective permissions, by key.
+func (s *Service) Explain(ctx context.Context, actor authz.Actor, tenantID, accountID string) ([]Access, error) {
+	holding, err := s.holding(ctx, actor, tenantID, accountID)
+	routes := map[string]authz.Grants{}
+	for key, grant := range holding.Routes(s.deps.Now()) {
+		routes[key] = append(routes[key], grant)
+	}
+	name, explained := s.givers(ctx, actor, tenantID), []Access{}
+	for _, key := range slices.Sorted(maps.Keys(routes)) {
+		explained = append(explained, Access{Key: key, Via: name(routes[key])})
+	}
+	return explained, err
+}
+
+// Grants returns the roles and direct permissions that an account holds now.
+func (s *Service) Grants(ctx context.Context, actor authz.Actor, tenantID, accountID string) ([]Via, error) {
+	holding, err := s.holding(ctx, actor, tenantID, accountID)
+	return s.givers(ctx, actor, tenantID)(holding.Grants.Live(s.deps.Now())), err
+}
+
+// Check answers as forward-auth would for that account and permission.
+func (s *Service) Check(ctx context.Context, actor authz.Actor, tenantID, accountID, key string) (Decision, error) {
+	holding, err := s.holding(ctx, actor, tenantID, accountID)
+	if key = strings.TrimSpace(key); key == "" && !fault.Is(err, fault.Forbidden) {
+		err = fault.Field("permission", "is required")
+	}
+	if err != nil {
+		return Decision{}, err
+	}
+	if refusal := holding.Admit(); refusal != nil {
+		return Decision{Reason: fault.From(refusal).Message}, nil
+	}
+	var through authz.Grants
+	for held, grant := range holding.Routes(s.deps.Now()) {
+		if held == key {
+			through = append(through, grant)
+		}
+	}
+	if len(through) == 0 {
+		return Decision{Reason: "no role or direct grant of this account gives this permission"}, nil
+	}
+	return Decision{Allowed: true, Via: s.givers(ctx, actor, tenantID)(through)}, nil
+}
+
+func (s *Service) holding(ctx context.Context, actor authz.Actor, tenantID, accountID string) (authz.Holding, error) {
+	if err := actor.RequireSelfOr(tenantID, accountID, authz.ReadRBAC); err != nil {
+		return authz.Holding{}, err
+	}
+	if accountID == "" {
+		return authz.Holding{}, fault.Field("accountId", "is required")
+	}
+	return s.deps.Guard.Holding(ctx, tenantID, accountID)
+}
+
+// givers returns a function that names who gave grants, reading each giver once.
+func (s *Service) givers(ctx context.Context, actor authz.Actor, tenantID string) func(authz.Grants) []Via {
+	known := map[string]string{"": ""}
+	return func(grants authz.Grants) (named []Via) {
+		for _, grant := range grants {
+			if _, ok := known[grant.GrantedBy]; !ok && actor.Power.Covers(authz.ReadAccounts) {
+				giver, err := s.deps.Guard.Holding(ctx, tenantID, grant.GrantedBy)
+				if err != nil {
+					giver, _ = s.deps.Guard.Holding(ctx, authz.SystemTenant, grant.GrantedBy) // the grant is of use without the name
+				}
+				known[grant.GrantedBy] = giver.Email
+			}
+			named = append(named, Via{Grant: grant, Giver: known[grant.GrantedBy]})
+		}
+		return named
+	}
+}

@@ -1,0 +1,139 @@
+package rbac
+
+import (
+	"context"
+	"time"
+
+	"github.com/gatehouse-id/gatehouse/internal/core/activity"
+	"github.com/gatehouse-id/gatehouse/internal/core/authz"
+	"github.com/gatehouse-id/gatehouse/internal/kit/fault"
+)
+
+// Remains is what the entry of a deletion keeps of a role or permission, so that it can come back.
+type Remains struct {
+	Description string    `json:"description"`
+	Created     time.Time `json:"created"`
+	// Permissions are a role's, and Roles those that held a permission.
+	Permissions []string `json:"permissions"`
+	Roles       []string `json:"roles"`
+	Holders     []Kept   `json:"holders"`
+}
+
+// Kept is one account's grant of a thing that was deleted.
+type Kept struct {
+	AccountID string     `json:"accountId"`
+	GrantedBy string     `json:"grantedBy,omitempty"`
+	GrantedAt time.Time  `json:"grantedAt"`
+	Expires   *time.Time `json:"expires,omitempty"`
+}
+
+// TooManyHolders is the field that marks the entry of a deletion whose holders were not kept.
+const TooManyHolders = "tooManyHolders"
+
+// remains adds to the fields of a role or permission who holds it.
+func (s *Service) remains(ctx context.Context, tenantID string, fields activity.Fields, created time.Time, from Sources) (activity.Fields, error) {
+	now := s.deps.Now()
+	holders, more, err := s.holders(ctx, tenantID, from, now)
+	var kept []Kept
+	for _, holder := range holders {
+		for _, g := range from.Of(holder.Grants, now) {
+			kept = append(kept, Kept{AccountID: holder.AccountID, GrantedBy: g.GrantedBy, GrantedAt: g.GrantedAt, Expires: g.Expires})
+		}
+	}
+	if fields["created"] = created; more {
+		fields[TooManyHolders] = true
+	} else if len(kept) > 0 {
+		fields["holders"] = kept
+	}
+	return fields, err
+}
+
+func (s *Service) roleRemains(ctx context.Context, role Role) (activity.Fields, error) {
+	return s.remains(ctx, role.TenantID, role.fields(), role.Created, Sources{Roles: []string{role.Name}})
+}
+
+func (s *Service) permissionRemains(ctx context.Context, p Permission) (activity.Fields, error) {
+	fields := p.fields()
+	roles, err := s.deps.Roles.With(ctx, p.TenantID, p.Key())
+	if err != nil {
+		return nil, err
+	}
+	if len(roles) > 0 {
+		fields["roles"] = roles
+	}
+	return s.remains(ctx, p.TenantID, fields, p.Created, Sources{Permission: p.Key()})
+}
+
+// RestoreRole brings a deleted role back under its id, with its permissions and holders.
+func (s *Service) RestoreRole(ctx context.Context, actor authz.Actor, tenantID, id, name string, was Remains) error {
+	role := Role{ID: id, TenantID: tenantID, Name: name, Description: was.Description, Permissions: was.Permissions, Created: was.Created, Modified: s.deps.Now()}
+	return s.restore(ctx, actor, tenantID, func(ctx context.Context) (activity.Change, error) {
+		err := role.mayConfer(actor)
+		if err == nil {
+			err = s.deps.Roles.Create(ctx, role)
+		}
+		if err == nil {
+			err = s.regrant(ctx, tenantID, authz.RoleGrant, name, was.Holders)
+		}
+		if err != nil {
+			return activity.Change{}, err
+		}
+		fields, err := s.roleRemains(ctx, role)
+		return role.change("role.restored", nil, fields), err
+	})
+}
+
+// RestorePermission brings a deleted permission back under its id, to its roles and direct holders.
+func (s *Service) RestorePermission(ctx context.Context, actor authz.Actor, tenantID, id, key string, was Remains) error {
+	draft := draftOf(key)
+	p := Permission{ID: id, TenantID: tenantID, Resource: draft.Resource, Action: draft.Action, Description: was.Description, Created: was.Created, Modified: s.deps.Now()}
+	return s.restore(ctx, actor, tenantID, func(ctx context.Context) (activity.Change, error) {
+		err := s.deps.Permissions.Create(ctx, p)
+		for _, name := range was.Roles {
+			if err == nil {
+				err = s.MayAssign(ctx, actor, tenantID, authz.RoleGrant, name)
+			}
+			if err == nil {
+				_, err = s.deps.Roles.Update(ctx, tenantID, name, func(role Role) (Role, error) {
+					role.Permissions, role.Modified = union(role.Permissions, []string{key}), p.Modified
+					return role, nil
+				})
+			}
+		}
+		if err == nil {
+			err = s.regrant(ctx, tenantID, authz.PermissionGrant, key, was.Holders)
+		}
+		if err != nil {
+			return activity.Change{}, err
+		}
+		fields, err := s.permissionRemains(ctx, p)
+		return p.change("permission.restored", nil, fields), err
+	})
+}
+
+// restore is for tenant admins, whom no holder outranks.
+func (s *Service) restore(ctx context.Context, actor authz.Actor, tenantID string, bringBack func(context.Context) (activity.Change, error)) error {
+	if err := actor.Require(tenantID, authz.TenantAdmin); err != nil {
+		return err
+	}
+	return s.manage(ctx, actor, tenantID, func(ctx context.Context) error {
+		change, err := bringBack(ctx)
+		if err != nil {
+			return err
+		}
+		return s.deps.Activity.Record(ctx, actor, change)
+	})
+}
+
+// regrant passes over the grants that would have ended by now, and the accounts that were purged.
+func (s *Service) regrant(ctx context.Context, tenantID string, kind authz.GrantKind, name string, holders []Kept) error {
+	for _, kept := range holders {
+		grant := authz.Grant{Kind: kind, Name: name, GrantedBy: kept.GrantedBy, GrantedAt: kept.GrantedAt, Expires: kept.Expires}
+		if grant.LiveAt(s.deps.Now()) {
+			if _, err := s.deps.Grants.Create(ctx, tenantID, kept.AccountID, grant); err != nil && !fault.Is(err, fault.NotFound) {
+				return err
+			}
+		}
+	}
+	return nil
+}

@@ -1,0 +1,50 @@
+package mongostore
+
+import (
+	"context"
+	"time"
+
+	"go.mongodb.org/mongo-driver/v2/bson"
+
+	"github.com/gatehouse-id/gatehouse/internal/core/rbac"
+	"github.com/gatehouse-id/gatehouse/internal/kit/paging"
+)
+
+func (d accountDoc) holder() rbac.Holder {
+	a := d.model()
+	return rbac.Holder{TenantID: a.TenantID, AccountID: a.ID, Email: a.Email, State: a.State, Grants: a.Grants}
+}
+
+func lapsedBy(now time.Time) bson.D { return where("gatehouseNextExpiry", where("$lte", now)) }
+
+func (r grants) Expired(ctx context.Context, now time.Time, page paging.Request) (paging.Page[rbac.Holder], error) {
+	return pageOf(ctx, r.db.accounts, listing{filter: lapsedBy(now), by: "_id"}, page, accountDoc.holder)
+}
+
+func (r grants) Holders(ctx context.Context, tenantID string, from rbac.Sources, now time.Time, page paging.Request) (paging.Page[rbac.Holder], error) {
+	either := []any{where("tenantId", tenantID, "roles", where("$in", sorted(from.Roles)))}
+	if from.Permission != "" {
+		either = append(either, where("tenantId", tenantID, "permissions", from.Permission))
+	}
+	live, err := r.db.withoutLapsed(ctx, tenantID, from, now)
+	if err != nil {
+		return paging.Page[rbac.Holder]{}, err
+	}
+	return pageOf(ctx, r.db.accounts, listing{filter: append(where("$or", either), live...), by: "_id", capped: true}, page, accountDoc.holder)
+}
+
+// withoutLapsed is the filter that leaves out the accounts whose grants of the sources have all ended.
+// They are few, since a job removes such grants.
+func (db *DB) withoutLapsed(ctx context.Context, tenantID string, from rbac.Sources, now time.Time) (bson.D, error) {
+	lapsed, err := db.accounts.all(ctx, lapsedBy(now))
+	var ids []string
+	for _, s := range lapsed {
+		if s.doc.TenantID == tenantID && len(from.Of(s.doc.model().Grants, now)) == 0 {
+			ids = append(ids, s.doc.ID)
+		}
+	}
+	if len(ids) == 0 {
+		return nil, err
+	}
+	return where("id", where("$nin", ids)), err
+}

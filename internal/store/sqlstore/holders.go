@@ -1,0 +1,86 @@
+package sqlstore
+
+import (
+	"cmp"
+	"context"
+	"slices"
+	"time"
+
+	"github.com/gatehouse-id/gatehouse/internal/core/rbac"
+	"github.com/gatehouse-id/gatehouse/internal/kit/paging"
+)
+
+func (r grants) holderColumns() string {
+	return "a.tenant_id, a.id, a.email, a.verified, a.enabled, a.deleted, " + r.db.gather(grantColumns, "grants g WHERE g.account_seq = a.seq")
+}
+
+func scanHolder(row scanner) (h rbac.Holder, err error) {
+	var held []grantRow
+	err = row.Scan(&h.TenantID, &h.AccountID, &h.Email, &h.State.Verified, &h.State.Enabled, &h.State.Deleted, fromJSON{&held})
+	for _, grant := range held {
+		h.Grants = append(h.Grants, grant.model())
+	}
+	sortGrants(h.Grants)
+	return h, err
+}
+
+func (r grants) Expired(ctx context.Context, now time.Time, page paging.Request) (paging.Page[rbac.Holder], error) {
+	list := listing[rbac.Holder]{
+		db: r.db, columns: r.holderColumns(), from: "grants h CROSS JOIN accounts a", read: scanHolder, keys: []string{"h.expires", "h.account_seq"},
+	}
+	list.where("a.seq = h.account_seq AND h.expires <= ?", now)
+	return list.page(ctx, page)
+}
+
+// Holders merges the first few of each source, where one query over all would have to read every grant.
+func (r grants) Holders(ctx context.Context, tenantID string, from rbac.Sources, now time.Time, request paging.Request) (page paging.Page[rbac.Holder], err error) {
+	after := []any{int64(0)}
+	if request.Cursor != "" {
+		if after, err = (&listing[int]{keys: []string{"seq"}}).decode(request.Cursor); err != nil {
+			return page, err
+		}
+		request.Offset = 0
+	}
+	seqs, err := r.firstHolders(ctx, tenantID, from, now, after[0], request.Offset+request.Size+1)
+	if err != nil {
+		return page, err
+	}
+	if seqs = seqs[min(request.Offset, len(seqs)):]; len(seqs) > request.Size {
+		seqs = seqs[:request.Size]
+		page.Next = encodeCursor([]any{seqs[len(seqs)-1]})
+	}
+	page.Items = []rbac.Holder{}
+	for some := range chunks(r.db, seqs) {
+		args := make([]any, len(some))
+		for i, seq := range some {
+			args[i] = seq
+		}
+		found, err := readAll(ctx, r.db, scanHolder, "SELECT "+r.holderColumns()+" FROM accounts a WHERE a.seq IN ("+placeholders(len(args))+") ORDER BY a.seq", args...)
+		if err != nil {
+			return page, err
+		}
+		page.Items = append(page.Items, found...)
+	}
+	if most := cmp.Or(request.CountTo, paging.MaxCount); request.Count {
+		seqs, err = r.firstHolders(ctx, tenantID, from, now, int64(0), most+1)
+		page.Total, page.Capped = min(len(seqs), most), len(seqs) > most
+	}
+	return page, err
+}
+
+func (r grants) firstHolders(ctx context.Context, tenantID string, from rbac.Sources, now time.Time, after any, limit int) (seqs []int64, err error) {
+	for column, names := range map[string][]string{"role": from.Roles, "permission": {from.Permission}} {
+		for _, name := range names {
+			found, err := readAll(ctx, r.db, scanValue[int64], "SELECT account_seq FROM grants WHERE tenant_id = ? AND "+column+
+				" = ? AND account_seq > ? AND (expires IS NULL OR expires > ?) ORDER BY account_seq LIMIT ?", tenantID, name, after, now, limit)
+			if err != nil {
+				return nil, err
+			}
+			seqs = append(seqs, found...)
+			slices.Sort(seqs)
+			seqs = slices.Compact(seqs)
+			seqs = seqs[:min(len(seqs), limit)]
+		}
+	}
+	return seqs, nil
+}

@@ -1,0 +1,154 @@
+package console
+
+import (
+	"cmp"
+	"net/http"
+	"strings"
+	"time"
+
+	"github.com/gatehouse-id/gatehouse/internal/core/account"
+	"github.com/gatehouse-id/gatehouse/internal/core/authz"
+	"github.com/gatehouse-id/gatehouse/internal/core/rbac"
+	"github.com/gatehouse-id/gatehouse/internal/kit/fault"
+	"github.com/gatehouse-id/gatehouse/internal/kit/paging"
+	"github.com/gatehouse-id/gatehouse/internal/web/ui"
+)
+
+// viaCells shows one grant: who gave it and when, and its end.
+func viaCells(via rbac.Via) []ui.Cell {
+	given := ui.Cell{Sub: "By " + cmp.Or(via.Giver, "the operator")}
+	switch {
+	case via.GrantedAt.Unix() <= 0:
+		given.Sub = "Outside Gatehouse"
+	case via.Giver == "" && via.GrantedBy != "":
+		given.Time, given.Sub = &via.GrantedAt, "By a purged account"
+	default:
+		given.Time = &via.GrantedAt
+	}
+	route := ui.Cell{Text: "Direct grant"}
+	if via.Kind == authz.RoleGrant {
+		route = ui.Names([]string{via.Name})
+	}
+	return []ui.Cell{route, given, ui.When(via.Expires, "Never")}
+}
+
+func permissionCell(r *ui.Request, key string) ui.Cell {
+	if !r.Can(authz.ReadAccounts) {
+		return ui.Cell{Text: key, Code: true}
+	}
+	return ui.Cell{Text: key, Link: r.URL(ui.Path(permissionsPath, key, "holders"))}
+}
+
+// effectiveSection has a row for each way in which a user has a permission.
+func (c *console) effectiveSection(r *ui.Request, a account.Account) (ui.Section, error) {
+	if !r.Can(authz.ReadRBAC) {
+		return ui.Section{}, nil
+	}
+	explained, err := c.RBAC.Explain(r.Ctx, r.Actor, r.TenantID, a.ID)
+	rows := ui.Table{Columns: []string{"Permission", "Through", "Given", "Ends"}, Empty: "None. Assign a role that has some."}
+	for _, access := range explained {
+		for _, via := range access.Via {
+			rows.Rows = append(rows.Rows, ui.Row{Cells: append([]ui.Cell{permissionCell(r, access.Key)}, viaCells(via)...)})
+		}
+	}
+	section := ui.Section{Title: "Effective permissions", Table: &rows}
+	if a.Status() != account.Active {
+		section.Intro = "None of them counts while the account is " + string(a.Status()) + "."
+	}
+	return section, err
+}
+
+// bearerRoutes is a permission's page.
+func (c *console) bearerRoutes(routes *ui.Routes) {
+	const power = authz.ReadRBAC | authz.ReadAccounts
+	bearers := table[rbac.Bearer]{
+		columns: []string{"User", "Through"}, empty: "Nobody has this permission.", row: bearerRow,
+		list: func(r *ui.Request, page paging.Request) (paging.Page[rbac.Bearer], error) {
+			return c.RBAC.Bearers(r.Ctx, r.Actor, r.TenantID, r.Param("id"), page)
+		},
+	}
+	here := func(r *ui.Request) string { return ui.Path(permissionsPath, r.Param("id"), "holders") }
+	routes.Add("GET "+permissionsPath+"/{id}/holders/list", power, func(r *ui.Request) error { return bearers.fragment(r, here(r)) })
+	routes.Add("GET "+permissionsPath+"/{id}/holders", power, func(r *ui.Request) error {
+		roles, rolesErr := c.RBAC.RolesWith(r.Ctx, r.Actor, r.TenantID, r.Param("id"))
+		list, err := bearers.load(r, here(r))
+		if err := fault.First(rolesErr, err); err != nil {
+			return err
+		}
+		intro := "Everyone who has this permission. No role holds it."
+		if len(roles) > 0 {
+			intro = "Everyone who has this permission. Roles that hold it: " + strings.Join(roles, ", ") + "."
+		}
+		return r.Page(http.StatusOK, ui.Page{
+			Title: r.Param("id"), Intro: intro, Back: &ui.Action{Label: "Permissions", URL: r.URL(permissionsPath)}, Template: "list-page", Data: list,
+		})
+	})
+}
+
+func bearerRow(r *ui.Request, b rbac.Bearer) (ui.Row, error) {
+	holder := account.Account{ID: b.AccountID, Email: b.Email, State: b.State}
+	user, through := userCell(r, holder), ui.Cell{}
+	if holder.Status() != account.Active {
+		user.Badges = []ui.Badge{statusBadge(holder.Status())}
+	}
+	for _, via := range b.Via {
+		label := "Direct grant"
+		if via.Kind == authz.RoleGrant {
+			label = "Role " + via.Name
+		}
+		through.Chips = append(through.Chips, ui.Chip{Text: label, Note: until(via.Expires)})
+	}
+	return ui.Row{Cells: []ui.Cell{user, through}}, nil
+}
+
+func until(end *time.Time) string {
+	if end == nil {
+		return ""
+	}
+	return "until " + end.UTC().Format("2 Jan 2006, 15:04 UTC")
+}
+
+// people writes a count of people, which may be the least that it can be.
+func people(n int, capped bool) string {
+	counted := ui.Number(n) + " people"
+	if n == 1 {
+		counted = "1 person"
+	}
+	if capped {
+		return "at least " + counted
+	}
+	return counted
+}
+
+const tooManyToUndo = " With so many holders, this cannot be undone."
+
+func (c *console) roleLoses(r *ui.Request, role rbac.Role) (string, error) {
+	impact, err := c.RBAC.Impact(r.Ctx, r.Actor, r.TenantID, role.Name)
+	if impact.Holders == 0 {
+		return "Nobody holds it.", err
+	}
+	var losses []string
+	for _, key := range role.Permissions {
+		if n := impact.Losers[key]; n > 0 {
+			losses = append(losses, people(n, impact.Capped)+" would lose "+key)
+		}
+	}
+	said := "It is taken from " + people(impact.Holders, impact.Capped) + ". " + ui.Sentence(cmp.Or(strings.Join(losses, "; "), "nobody would lose a permission"))
+	if impact.Capped {
+		said += tooManyToUndo
+	}
+	return said, err
+}
+
+func (c *console) permissionLoses(r *ui.Request, p rbac.Permission) (string, error) {
+	roles, err := c.RBAC.RolesWith(r.Ctx, r.Actor, r.TenantID, p.Key())
+	said := "It is taken from " + ui.Count(len(roles), "role") + ", and from everyone who has it."
+	if err != nil || !r.Can(authz.ReadAccounts) {
+		return said, err
+	}
+	bearers, err := c.RBAC.Bearers(r.Ctx, r.Actor, r.TenantID, p.Key(), paging.Request{Size: 1, Count: true, CountTo: rbac.MaxHolders})
+	if said += " " + ui.Capital(people(bearers.Total, bearers.Capped)) + " would lose it."; bearers.Capped {
+		said += " If that many hold it directly, this cannot be undone."
+	}
+	return said, err
+}
