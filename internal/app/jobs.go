@@ -18,11 +18,7 @@ func (a *App) jobs() []job {
 	return []job{
 		{"delete-expired", time.Minute, func(ctx context.Context) error { return a.Records.Jobs.DeleteExpired(ctx, a.now()) }},
 		{"settle-notes", time.Minute, func(ctx context.Context) error { return a.settleNotes(ctx, a.now().Add(-time.Minute)) }},
-<<<<<<< internal/app/jobs.go
 		{"tidy-grants", jobsPeriod / 2, a.RBAC.TidyExpired},
-=======
-		{"end-grants", time.Minute, a.RBAC.RemoveEnded},
->>>>>>> /tmp/carry/internal/app/jobs.go
 		{"trim-outbox", time.Minute, a.Mail.Trim},
 		{"key-notices", time.Hour, a.Notices.WarnOfExpiringKeys},
 		{"trim-activity", time.Hour, func(ctx context.Context) error { return a.Activity.Trim(ctx, a.Settings.Current().ActivityRetention) }},

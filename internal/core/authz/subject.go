@@ -45,11 +45,6 @@ func (grants Grants) Find(kind GrantKind, name string) *Grant {
 	return nil
 }
 
-// EndedAt returns the others.
-func (grants Grants) EndedAt(now time.Time) Grants {
-	return slices.DeleteFunc(slices.Clone(grants), func(g Grant) bool { return g.Expires == nil || now.Before(*g.Expires) })
-}
-
 // Names lists the grants of one kind, sorted and never nil.
 func (grants Grants) Names(kind GrantKind) []string {
 	names := []string{}

@@ -72,17 +72,10 @@ type GrantRepository interface {
 	// Create keeps a grant that is already there. An undefined role or permission is NotFound.
 	Create(ctx context.Context, tenantID, accountID string, grant authz.Grant) (bool, error)
 	Delete(ctx context.Context, tenantID, accountID string, kind authz.GrantKind, name string, now time.Time) (bool, error)
-<<<<<<< internal/core/rbac/rbac.go
 	// Holders lists the accounts with a grant of the sources that counts now, oldest first.
 	Holders(ctx context.Context, tenantID string, from Sources, now time.Time, page paging.Request) (paging.Page[Holder], error)
 	// Expired lists the accounts, of any tenant, with a grant that has ended by now. One may come twice.
 	Expired(ctx context.Context, now time.Time, page paging.Request) (paging.Page[Holder], error)
-=======
-	// HoldersOfEnded finds up to limit accounts, of any tenant, with a grant that has ended by now.
-	HoldersOfEnded(ctx context.Context, now time.Time, limit int) ([]Holder, error)
-	// DeleteEnded removes an account's grants that have ended by now, and returns them.
-	DeleteEnded(ctx context.Context, tenantID, accountID string, now time.Time) (authz.Grants, error)
->>>>>>> /tmp/carry/internal/core/rbac/rbac.go
 }
 
 // Deps is what a Service uses.
