@@ -64,6 +64,8 @@ var consoleRoutes = func() (all []consoleRoute) {
 	shows("/gui/settings/{setting}/edit", "")
 	changes("PUT /gui/settings/{setting}", "settingUpdated", Form{"value": "365"})
 	deletes("/gui/settings/{setting}", "", "settingDeleted")
+	lists("/gui/signing-keys")
+	dialog("/gui/signing-keys/rotate", "signingKeyRotated", nil)
 
 	needing(tenantAdmin)
 	lists("/gui/settings")

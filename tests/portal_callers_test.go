@@ -20,12 +20,16 @@ var openPortalRoutes = func() []string {
 	all := []string{
 		"GET /", "GET /public/oauth/{provider}", "GET /public/oauth/{provider}/callback", "GET /login/dashboard",
 		"POST /public/passkey-login/begin", "POST /public/passkey-login/finish", "GET /auth/enter", "GET /auth/callback", "GET /auth/verify",
+		"GET /oidc/{tenantId}/authorize", "GET /auth/authorize", "POST /auth/authorize", "GET /oidc/{tenantId}/logout", "POST /auth/logout",
 	}
 	for _, page := range strings.Fields("signin login forgot signup verify not-me reset invitation 2fa-verify 2fa-enrol") {
 		all = append(all, "GET /public/"+page, "POST /public/"+page)
 	}
 	return all
 }()
+
+// crossSitePortalRoutes take an application's form from its own site. They only redirect, and have tests of their own.
+var crossSitePortalRoutes = []string{"POST /oidc/{tenantId}/authorize", "POST /oidc/{tenantId}/logout"}
 
 // portalRoute is a request, and its status for a caller who may make it.
 type portalRoute struct {
@@ -118,7 +122,7 @@ func (r portalRoute) namesOwnThing() bool {
 
 func TestEveryPortalRouteIsInTheTableOfRoutes(t *testing.T) {
 	t.Parallel()
-	listed := slices.Clone(openPortalRoutes)
+	listed := slices.Concat(openPortalRoutes, crossSitePortalRoutes)
 	for _, r := range portalRoutes {
 		listed = append(listed, r.pattern)
 	}

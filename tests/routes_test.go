@@ -81,6 +81,9 @@ var accountRoutes = []route{
 	{systemAdmin, 204, "DELETE", tenants + "/{spareTenant}", nil},
 	{systemAdmin, 200, "GET", "/api/v1/admin/activity", nil},
 
+	{systemAdmin, 200, "GET", "/api/v1/admin/signing-keys", nil},
+	{systemAdmin, 200, "POST", "/api/v1/admin/signing-keys/rotate", nil},
+
 	{systemAdmin, 200, "GET", settings, nil},
 	{systemAdmin, 200, "GET", settings + "/{setting}", nil},
 	{systemAdmin, 204, "PUT", settings + "/{setting}", J{"value": "365"}}, // the default, as the server is shared
