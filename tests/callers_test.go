@@ -18,10 +18,10 @@ type caller struct {
 }
 
 func callers(s *Server, tn harness.Tenant) []caller {
-	holder := func(key string) harness.Client {
-		return tn.NewAccount(tn.NewRole(harness.Unique("holder"), key)).SignIn().Client
+	holder := func(keys ...string) harness.Client {
+		return tn.NewAccount(tn.NewRole(harness.Unique("holder"), keys...)).SignIn().Client
 	}
-	everything := []need{membership, accountsRead, accountsManage, rbacRead, rbacManage, tenantAdmin}
+	everything := []need{membership, accountsRead, accountsManage, rbacRead, rbacManage, bothRead, tenantAdmin}
 	foreign := s.NewTenant().NewAccount("tenant_admin")
 	return []caller{
 		{"nobody", s.Anonymous(), nil, 401},
@@ -33,6 +33,7 @@ func callers(s *Server, tn harness.Tenant) []caller {
 		{"accounts:manage", holder("accounts:manage"), []need{membership, accountsRead, accountsManage}, 403},
 		{"rbac:read", holder("rbac:read"), []need{membership, rbacRead}, 403},
 		{"rbac:manage", holder("rbac:manage"), []need{membership, rbacRead, rbacManage}, 403},
+		{"both reads", holder("accounts:read", "rbac:read"), []need{membership, accountsRead, rbacRead, bothRead}, 403},
 		{"a tenant admin", tn.NewAccount("tenant_admin").SignIn().Client, everything, 403},
 		{"a system admin", s.Admin(), append([]need{systemAdmin}, everything...), 403},
 	}

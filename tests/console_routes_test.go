@@ -57,6 +57,7 @@ var consoleRoutes = func() (all []consoleRoute) {
 
 	needing(systemAdmin)
 	shows("/gui/switch", "")
+	dialog("/gui/logs/verify", "", nil)
 	lists("/gui/tenants", "/new", "/{tenant}/edit")
 	changes("POST /gui/tenants", "tenantCreated", named)
 	changes("PUT /gui/tenants/{tenant}", "tenantUpdated", named)
@@ -70,6 +71,7 @@ var consoleRoutes = func() (all []consoleRoute) {
 	needing(tenantAdmin)
 	lists("/gui/settings")
 	lists("/gui/logs", "/export", "/{entry}")
+	dialog("/gui/logs/{undoable}/undo", "activityUndone", nil)
 
 	const servers, templates, types = "/gui/email-servers", "/gui/email-templates", "/gui/email-types"
 	lists(servers, "/new", "/{mailServer}/edit", "/outbox", "/outbox/list")
@@ -154,6 +156,7 @@ var consoleRoutes = func() (all []consoleRoute) {
 
 	needing(accountsRead, rbacRead)
 	lists("/gui/user-roles")
+	shows("/gui/permissions/{permission}/holders", "", "/list")
 
 	needing(accountsRead, rbacManage)
 	shows("/gui/user-roles/new", "")

@@ -19,6 +19,7 @@ const (
 	accountsManage
 	rbacRead
 	rbacManage
+	bothRead // accounts and roles
 	tenantAdmin
 	systemAdmin
 )
@@ -47,7 +48,7 @@ var (
 
 // routes lists every operation of the JSON APIs. A new one needs a row, which puts it through the
 // tests of callers and of bad input.
-var routes = slices.Concat(accountRoutes, mailRoutes, transferRoutes, applicationRoutes)
+var routes = slices.Concat(accountRoutes, accessRoutes, mailRoutes, transferRoutes, applicationRoutes)
 
 var accountRoutes = []route{
 	{nothing, 200, "GET", "/health", nil},
@@ -129,7 +130,7 @@ var accountRoutes = []route{
 	{accountsRead, 200, "GET", inTenant + "/sessions", nil},
 	{accountsManage, 204, "DELETE", inTenant + "/sessions/{session}", nil},
 
-	{rbacManage, 204, "PATCH", inAccount + "/rbac/role", J{"role": "{role}"}},
+	{rbacManage, 204, "PATCH", inAccount + "/rbac/role", J{"role": "{role}", "expires": "2999-01-01T00:00:00Z"}},
 	{rbacManage, 204, "PATCH", inAccount + "/rbac/permission", J{"permission": "{permission}"}},
 	{rbacManage, 204, "DELETE", inAccount + "/rbac/role/{role}", nil},
 	{rbacManage, 204, "DELETE", inAccount + "/rbac/permission/{permission}", nil},
@@ -215,6 +216,8 @@ func (sc scene) add(name string) {
 		sc.things[name] = tn.Get(sc.fill(inAccount)).Obj().Str("email")
 	case "{entry}":
 		sc.things[name] = tn.Get(sc.fill("activity?target={account}")).Pluck("id")[0]
+	case "{undoable}":
+		sc.things[name] = sc.undoable(fresh)
 	case "{setting}":
 		sc.things[name] = "ACTIVITY_RETENTION_DAYS"
 	case "{tenantSetting}":
