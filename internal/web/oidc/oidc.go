@@ -5,11 +5,16 @@ package oidc
 import (
 	"cmp"
 	"context"
+	"encoding/json"
 	"net/http"
+	"path"
+	"regexp"
+	"slices"
 	"strings"
 
 	"github.com/labstack/echo/v5"
 	"github.com/rs/cors"
+	"github.com/zitadel/oidc/v3/pkg/oidc"
 	"github.com/zitadel/oidc/v3/pkg/op"
 
 	"github.com/gatehouse-id/gatehouse/internal/core"
@@ -40,15 +45,15 @@ func Mount(e *echo.Echo, services core.Services) {
 	provider := op.RegisterServer(&server{Services: services}, op.Endpoints{
 		Token: op.NewEndpoint("token"), Introspection: op.NewEndpoint("introspect"), Userinfo: op.NewEndpoint("userinfo"),
 		Revocation: op.NewEndpoint("revoke"), JwksURI: op.NewEndpoint("jwks"),
-	}, op.WithTenantPrefix(prefix), op.WithServerCORSOptions(&cors.Options{
+	}, op.WithTenantPrefix(prefix), op.WithHTTPMiddleware(screened), op.WithServerCORSOptions(&cors.Options{
 		// No cookie counts here, so a page on any origin may ask.
 		AllowedOrigins: []string{"*"}, AllowedHeaders: []string{"Authorization", "Content-Type"}, ExposedHeaders: []string{"WWW-Authenticate"}, MaxAge: 600,
 	}))
 	handler := func(c *echo.Context) error { return serve(c, provider) }
 	for _, pattern := range Routes() {
-		method, path, _ := strings.Cut(strings.Replace(pattern, "{tenantId}", ":tenantId", 1), " ")
-		if e.Add(method, path, handler); pattern != "POST "+prefix+"/{tenantId}/userinfo" {
-			e.OPTIONS(path, handler)
+		method, address, _ := strings.Cut(strings.Replace(pattern, "{tenantId}", ":tenantId", 1), " ")
+		if e.Add(method, address, handler); pattern != "POST "+prefix+"/{tenantId}/userinfo" {
+			e.OPTIONS(address, handler)
 		}
 	}
 }
@@ -57,8 +62,9 @@ func Mount(e *echo.Echo, services core.Services) {
 type exchange struct {
 	http.ResponseWriter
 
-	from  authz.Client
-	fault error
+	from   authz.Client
+	status int
+	fault  error
 }
 
 type exchangeKey struct{}
@@ -69,20 +75,26 @@ func exchangeIn(ctx context.Context) *exchange {
 }
 
 func (x *exchange) WriteHeader(status int) {
-	if x.fault != nil {
-		return
+	if x.status = status; status < http.StatusBadRequest {
+		x.ResponseWriter.WriteHeader(status)
 	}
-	if status == http.StatusUnauthorized {
-		x.Header().Set(echo.HeaderWWWAuthenticate, "Bearer") // userinfo, asked with no token
-	}
-	x.ResponseWriter.WriteHeader(status)
 }
 
+// Write turns the library's own refusals into faults, so that all are answered alike.
 func (x *exchange) Write(body []byte) (int, error) {
-	if x.fault != nil {
-		return len(body), nil
+	if x.status < http.StatusBadRequest {
+		return x.ResponseWriter.Write(body)
 	}
-	return x.ResponseWriter.Write(body)
+	if x.fault == nil {
+		var refusal oidc.Error
+		_ = json.Unmarshal(body, &refusal) // one that does not parse is an invalid_request
+		kind, code := fault.Invalid, string(refusal.ErrorType)
+		if x.status == http.StatusUnauthorized || code == openid.CodeInvalidClient {
+			kind = fault.Unauthenticated
+		}
+		x.fault = fault.New(kind, "%s", cmp.Or(refusal.Description, "the request is malformed")).Coded(code)
+	}
+	return len(body), nil
 }
 
 func serve(c *echo.Context, provider http.Handler) error {
@@ -91,17 +103,41 @@ func serve(c *echo.Context, provider http.Handler) error {
 	request := c.Request().Clone(context.WithValue(c.Request().Context(), exchangeKey{}, x))
 	// Secrets in an address end up in logs, so none counts there.
 	request.URL.RawQuery, request.Body = "", http.MaxBytesReader(c.Response(), request.Body, maxForm)
-	if request.ParseForm() != nil {
-		return fault.New(fault.Invalid, "the body must be a URL-encoded form of at most 64 KiB")
-	}
-	if err := middleware.Singular(request.Form); err != nil {
-		return err
-	}
 	provider.ServeHTTP(x, request)
 	return x.fault
 }
 
+// screened runs inside the library's CORS, so that a page can read these refusals too.
+func screened(next http.Handler) http.Handler {
+	return http.HandlerFunc(func(w http.ResponseWriter, r *http.Request) {
+		x := exchangeIn(r.Context())
+		if x.fault = screen(r); x.fault == nil {
+			next.ServeHTTP(w, r)
+		}
+	})
+}
+
+// screen refuses what the library would take, or would answer with another error than RFC 6749 names.
+func screen(r *http.Request) error {
+	if r.ParseForm() != nil {
+		return fault.New(fault.Invalid, "the body must be a URL-encoded form of at most 64 KiB")
+	}
+	grant := oidc.GrantType(r.Form.Get("grant_type"))
+	basicID, _, _ := r.BasicAuth()
+	switch {
+	case r.Method != http.MethodPost || path.Base(r.URL.Path) == "userinfo":
+	case grant != "" && !slices.Contains(client{}.GrantTypes(), grant):
+		return fault.New(fault.Invalid, "grant_type must be one of %v", client{}.GrantTypes()).Coded("unsupported_grant_type")
+	case basicID == "" && r.Form.Get("client_id") == "":
+		return fault.New(fault.Unauthenticated, "send the client id and secret by HTTP Basic, or in the form").Coded(openid.CodeInvalidClient)
+	}
+	return middleware.Singular(r.Form)
+}
+
 var challenges = map[string]string{openid.CodeInvalidClient: `Basic realm="Gatehouse"`, openid.CodeInvalidToken: `Bearer error="invalid_token"`}
+
+// unfitToDescribe matches what RFC 6749 forbids in an error_description. Strict clients fail on it.
+var unfitToDescribe = regexp.MustCompile(`[^ -~]|\\`)
 
 // WriteError answers in the form of RFC 6749, and reports whether the request came to this door.
 func WriteError(c *echo.Context, err error) bool {
@@ -116,8 +152,9 @@ func WriteError(c *echo.Context, err error) bool {
 	case http.StatusServiceUnavailable:
 		code = "temporarily_unavailable"
 	case http.StatusUnauthorized:
-		c.Response().Header().Set(echo.HeaderWWWAuthenticate, challenges[code])
+		c.Response().Header().Set(echo.HeaderWWWAuthenticate, cmp.Or(challenges[code], "Bearer"))
 	}
-	_ = c.JSON(status, map[string]string{"error": code, "error_description": known.Message}) // the client may have left
+	description := unfitToDescribe.ReplaceAllString(strings.ReplaceAll(known.Message, `"`, "'"), "?")
+	_ = c.JSON(status, map[string]string{"error": code, "error_description": description}) // the client may have left
 	return true
 }
