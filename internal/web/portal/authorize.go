@@ -110,6 +110,9 @@ func (p *portal) continueAuthorizing(r *ui.Request) error {
 	if err != nil {
 		return err
 	}
+	if asked.Consent && r.On("refuse") {
+		return p.decline(r, asked, "access_denied", "the person refused")
+	}
 	if err := p.brand(r, asked.TenantID); err != nil {
 		return err
 	}
@@ -174,7 +177,8 @@ func (p *portal) askConsent(r *ui.Request, asked openid.Request, app application
 		Title: "Continue to " + app.Name + "?", Intro: "You are signed in as " + live.Actor.Email + ".", Action: continuePath, Submit: "Allow",
 		Facts:  []ui.Fact{{Label: "It gets", Cell: ui.Names(slices.Compact(gets))}},
 		Fields: []ui.Field{ui.Hidden("request", sealed), ui.Hidden("_csrf", r.Frame.CSRF)},
-		Links:  []ui.Action{{Label: "Refuse", URL: p.answerAddress(asked, "error", "access_denied")}},
+		// By way of this server, as a page may not link to a native application's scheme.
+		Links: []ui.Action{{Label: "Refuse", URL: ui.Address(continuePath, "request", sealed, "refuse", "true")}},
 	})
 }
 
