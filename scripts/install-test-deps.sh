@@ -4,9 +4,11 @@
 set -euo pipefail
 
 packages=(
+  apache2-bin      # with mod_auth_openidc, an OpenID Connect client written by others
   caddy            # the tests run their own, as with nginx, and need neither's service
   chromium         # the console's tests drive it
   fonts-liberation # without a font, Chromium lays out no text
+  libapache2-mod-auth-openidc
   make
   nginx
   postgresql # the tests start their own server from its binaries

@@ -7,6 +7,7 @@ import (
 	"os"
 	"os/exec"
 	"path/filepath"
+	"strings"
 	"testing"
 
 	"github.com/stretchr/testify/require"
@@ -71,12 +72,17 @@ func installed(t testing.TB, names ...string) string {
 			return path
 		}
 	}
+	missing(t, names[0])
+	return ""
+}
+
+func missing(t testing.TB, name string) {
+	t.Helper()
 	end := t.Skipf
 	if os.Getenv("CI") != "" {
 		end = t.Fatalf
 	}
-	end("no %s found: run scripts/install-test-deps.sh", names[0])
-	return ""
+	end("no %s found: run scripts/install-test-deps.sh", name)
 }
 
 // startListener runs a program whose home is dir, and returns when its port is open.
@@ -99,4 +105,22 @@ func startListener(t testing.TB, dir, port, program string, args ...string) {
 		return p.ended() || (err == nil && connection.Close() == nil)
 	})
 	require.False(t, p.ended(), "%s did not start", program)
+}
+
+// StartApache runs Apache with mod_auth_openidc on a loopback port until the test ends. Its
+// configuration ends with site.
+func StartApache(t testing.TB, port, site string) {
+	t.Helper()
+	const modules = "/usr/lib/apache2/modules/mod_"
+	if _, err := os.Stat(modules + "auth_openidc.so"); err != nil {
+		missing(t, "mod_auth_openidc")
+	}
+	// Root must name another user; for anyone else these two lines do nothing.
+	config := fmt.Sprintf("Listen 127.0.0.1:%s\nServerName 127.0.0.1\nPidFile apache.pid\nErrorLog /dev/stderr\nUser nobody\nGroup nogroup\n", port)
+	for _, name := range strings.Fields("mpm_event authn_core authz_core authz_user headers proxy proxy_http auth_openidc") {
+		config += fmt.Sprintf("LoadModule %s_module %s%[1]s.so\n", name, modules)
+	}
+	dir := writeAlone(t, "apache.conf", config+site)
+	// With -X there are no workers, which would outlive a kill.
+	startListener(t, dir, port, installed(t, "apache2", "/usr/sbin/apache2"), "-X", "-d", dir, "-f", "apache.conf")
 }

@@ -70,3 +70,21 @@ func (s *recordsSuite) TestSigningKeysAreListedNewestFirst() {
 	}
 	s.Equal(keys, got(s.SigningKeys.List(s.ctx())).must(s.T()))
 }
+
+func (s *recordsSuite) TestSigningKeyIsNeededUntilTheLatestTimeGiven() {
+	used, other, unused := ident.New(), ident.New(), ident.New()
+	for _, id := range []string{used, other, unused} {
+		s.ok(s.SigningKeys.Create(s.ctx(), token.StoredKey{ID: id, Sealed: []byte{1}, Created: at(0)}))
+	}
+	needs := func() map[string]time.Time { return got(s.SigningKeys.Needs(s.ctx())).must(s.T()) }
+	s.Empty(needs())
+
+	s.ok(s.SigningKeys.Need(s.ctx(), other, at(time.Minute)))
+	for _, step := range []struct{ given, want time.Duration }{{time.Hour, time.Hour}, {time.Second, time.Hour}, {2 * time.Hour, 2 * time.Hour}} {
+		s.ok(s.SigningKeys.Need(s.ctx(), used, at(step.given)))
+		s.Equal(map[string]time.Time{used: at(step.want), other: at(time.Minute)}, needs())
+	}
+
+	s.allSucceed(func(i int) error { return s.SigningKeys.Need(s.ctx(), unused, at(-time.Duration(i)*time.Second)) })
+	s.Equal(at(0), needs()[unused])
+}
