@@ -29,6 +29,7 @@ type Config struct {
 	SecretKey      string
 	AdminEmail     string
 	AdminPassword  string
+	MetricsToken   string
 	TrustedProxies []netip.Prefix
 	LogLevel       slog.Level
 	LogFormat      string // json, text, or empty to go by the terminal
@@ -48,7 +49,7 @@ func ReadConfig(lookup func(name string) string) (Config, error) {
 	get := func(name, fallback string) string { return cmp.Or(strings.TrimSpace(lookup(name)), fallback) }
 	c := Config{
 		Host: strings.Trim(get("LISTEN_HOST", "127.0.0.1"), "[]"), DataDir: get("DATA_DIR", "./gatehouse-data"),
-		DatabaseURL: get("DATABASE_URL", ""), SecretKey: get("SECRET_KEY", ""),
+		DatabaseURL: get("DATABASE_URL", ""), SecretKey: get("SECRET_KEY", ""), MetricsToken: get("METRICS_TOKEN", ""),
 		AdminEmail: get("ADMIN_ACCOUNT", ""), AdminPassword: lookup("ADMIN_ACCOUNT_PASSWORD"), LogFormat: strings.ToLower(get("LOG_FORMAT", "")),
 	}
 	var portErr, urlErr, proxiesErr, outboundErr, mailErr, settingsErr, sharedErr error
@@ -60,7 +61,7 @@ func ReadConfig(lookup func(name string) string) (Config, error) {
 	c.Mail, mailErr = readMail(lookup)
 	c.Settings, settingsErr = settings.ReadEnvironment(lookup)
 	logErr := c.readLog(get("LOG_LEVEL", "info"))
-	return c, errors.Join(portErr, checkHost("LISTEN_HOST", c.Host), urlErr, c.checkStorage(), proxiesErr, outboundErr, mailErr, logErr, settingsErr, sharedErr)
+	return c, errors.Join(portErr, checkHost("LISTEN_HOST", c.Host), urlErr, c.checkSecrets(), proxiesErr, outboundErr, mailErr, logErr, settingsErr, sharedErr)
 }
 
 func (c *Config) readLog(level string) error {
@@ -73,7 +74,7 @@ func (c *Config) readLog(level string) error {
 	return nil
 }
 
-func (c Config) checkStorage() error {
+func (c Config) checkSecrets() error {
 	switch {
 	case c.DatabaseURL != "" && !strings.HasPrefix(c.DatabaseURL, "postgres://") && !strings.HasPrefix(c.DatabaseURL, "postgresql://"):
 		return fault.Field("DATABASE_URL", "must start with postgres://, or be unset for SQLite")
@@ -81,6 +82,8 @@ func (c Config) checkStorage() error {
 		return fault.Field("SECRET_KEY", "is required with DATABASE_URL, and must be the same on every node; make one with: openssl rand -base64 32")
 	case c.SecretKey != "" && len(c.SecretKey) < minSecretKey:
 		return fault.Field("SECRET_KEY", "must be at least %d characters; make one with: openssl rand -base64 32", minSecretKey)
+	case c.MetricsToken != "" && (len(c.MetricsToken) < minSecretKey || c.MetricsToken == c.SecretKey):
+		return fault.Field("METRICS_TOKEN", "must be at least %d characters, and not the SECRET_KEY; make one with: openssl rand -base64 32", minSecretKey)
 	}
 	return nil
 }

@@ -24,6 +24,7 @@ const (
 func (a *App) Handler() http.Handler {
 	return web.New(web.Deps{
 		Services: a.Services, Ready: a.Ping, PublicURL: a.cfg.PublicURL, TrustedProxies: a.cfg.TrustedProxies, Log: a.log, Now: a.now,
+		MetricsToken: a.cfg.MetricsToken,
 	})
 }
 

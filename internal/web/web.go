@@ -13,6 +13,7 @@ import (
 	"github.com/gatehouse-id/gatehouse/internal/kit/clock"
 	"github.com/gatehouse-id/gatehouse/internal/web/api"
 	"github.com/gatehouse-id/gatehouse/internal/web/console"
+	"github.com/gatehouse-id/gatehouse/internal/web/metrics"
 	"github.com/gatehouse-id/gatehouse/internal/web/middleware"
 	"github.com/gatehouse-id/gatehouse/internal/web/oidc"
 	"github.com/gatehouse-id/gatehouse/internal/web/portal"
@@ -27,6 +28,8 @@ type Deps struct {
 	TrustedProxies []netip.Prefix
 	Log            *slog.Logger
 	Now            clock.Clock
+	// MetricsToken opens /metrics, which without one does not exist.
+	MetricsToken string
 }
 
 // New returns the handler of the one listener.
@@ -36,7 +39,11 @@ func New(deps Deps) http.Handler {
 		IPExtractor: middleware.ClientIP(deps.TrustedProxies),
 		Router:      echo.NewRouter(echo.RouterConfig{UnescapePathParamValues: true, AutoHandleHEAD: true}),
 	})
-	e.Use(middleware.Observe(deps.Log), middleware.CORS(deps.Services.Settings.Current), middleware.WellFormed)
+	var count middleware.Counter
+	if deps.MetricsToken != "" {
+		count = metrics.Mount(e, metrics.Deps{Services: deps.Services, Ready: deps.Ready, Token: deps.MetricsToken})
+	}
+	e.Use(middleware.Observe(deps.Log, count), middleware.CORS(deps.Services.Settings.Current), middleware.WellFormed)
 	site := ui.NewSite(e, deps.PublicURL, deps.TrustedProxies, deps.Now)
 	e.HTTPErrorHandler = func(c *echo.Context, err error) {
 		if !oidc.WriteError(c, err) && !site.WriteError(c, err) {

@@ -95,6 +95,15 @@ func (s *Service) routeOf(ctx context.Context, tenantID string) (route, error) {
 	return route{source: source, endpoint: env.Endpoint, fromAddress: cmp.Or(env.FromAddress, "no-reply@localhost"), dial: s.deps.Unguarded}, nil
 }
 
+// Probe greets the server of the tenants that have none of their own, and says whose it is.
+func (s *Service) Probe(ctx context.Context) (Source, error) {
+	r, err := s.routeOf(ctx, "")
+	if err == nil && r.source != FromNone {
+		err = Greet(ctx, r.dial, r.endpoint)
+	}
+	return cmp.Or(r.source, FromAll), err
+}
+
 func (s *Service) through(server StoredServer) (route, error) {
 	r := route{
 		endpoint:    Endpoint{Host: server.Host, Port: server.Port, TLS: server.TLS, Username: server.Username},

@@ -11,6 +11,7 @@ import (
 	"time"
 
 	gomail "github.com/wneessen/go-mail"
+	"github.com/wneessen/go-mail/smtp"
 )
 
 const (
@@ -26,45 +27,60 @@ type Endpoint struct {
 	TLS, Username, Password string
 }
 
+// DialFunc opens a connection.
+type DialFunc = func(ctx context.Context, network, addr string) (net.Conn, error)
+
 // Deliver hands one mail to a server, and returns the server's answer.
-func Deliver(ctx context.Context, dial func(ctx context.Context, network, addr string) (net.Conn, error),
-	endpoint Endpoint, envelope Envelope,
-) (answer string, err error) {
+func Deliver(ctx context.Context, dial DialFunc, endpoint Endpoint, envelope Envelope) (answer string, err error) {
 	message, err := composeMessage(envelope)
 	if err != nil {
 		return "", err
 	}
+	err = endpoint.converse(ctx, dial, func(client *gomail.Client, session *smtp.Client) error {
+		if err := client.SendWithSMTPClient(session, message); !message.IsDelivered() {
+			return fmt.Errorf("%s did not take the mail: %w", endpoint.address(), err)
+		}
+		answer = headerLine("250 " + message.ServerResponse())
+		return nil
+	})
+	return answer, err
+}
+
+// Greet connects to a server and signs in, and sends nothing.
+func Greet(ctx context.Context, dial DialFunc, endpoint Endpoint) error {
+	return endpoint.converse(ctx, dial, func(*gomail.Client, *smtp.Client) error { return nil })
+}
+
+// converse runs talk in a session with the server.
+func (e Endpoint) converse(ctx context.Context, dial DialFunc, talk func(*gomail.Client, *smtp.Client) error) error {
 	// Ending this context closes the connection, which the library leaves open after a failed greeting.
 	ctx, cancel := context.WithTimeout(ctx, smtpTotalTimeout)
 	defer cancel()
 	wire := &smtpWire{}
-	client, err := gomail.NewClient(endpoint.Host, append(endpoint.options(),
+	client, err := gomail.NewClient(e.Host, append(e.options(),
 		gomail.WithDialContextFunc(func(dialCtx context.Context, network, _ string) (net.Conn, error) {
-			conn, err := dial(dialCtx, network, endpoint.address())
+			conn, err := dial(dialCtx, network, e.address())
 			if err != nil {
 				return nil, err
 			}
 			context.AfterFunc(ctx, func() { _ = conn.Close() })
 			wire.Conn = conn
-			if endpoint.TLS != "tls" {
+			if e.TLS != "tls" {
 				return wire, nil
 			}
-			secure := tls.Client(wire, &tls.Config{ServerName: endpoint.Host, MinVersion: tls.VersionTLS12})
+			secure := tls.Client(wire, &tls.Config{ServerName: e.Host, MinVersion: tls.VersionTLS12})
 			return secure, secure.HandshakeContext(dialCtx)
 		}))...)
 	if err != nil {
-		return "", fmt.Errorf("mail server %s: %w", endpoint.address(), err)
+		return fmt.Errorf("mail server %s: %w", e.address(), err)
 	}
 	session, err := client.DialToSMTPClientWithContext(ctx)
 	if err != nil {
-		return "", endpoint.explain(err, wire)
+		return e.explain(err, wire)
 	}
-	err = client.SendWithSMTPClient(session, message)
+	err = talk(client, session)
 	_ = client.CloseWithSMTPClient(session) // a failed goodbye must not send an accepted mail again
-	if !message.IsDelivered() {
-		return "", fmt.Errorf("%s did not take the mail: %w", endpoint.address(), err)
-	}
-	return headerLine("250 " + message.ServerResponse()), nil
+	return err
 }
 
 // IsPermanent reports whether the mail itself was refused for good. Trouble with the connection or

@@ -24,9 +24,12 @@ const statusClientLeft = 499
 // RequestID returns the id under which the request is logged.
 func RequestID(c *echo.Context) string { return c.Response().Header().Get(echo.HeaderXRequestID) }
 
-// Observe gives each request an id, answers its error or panic, and logs it in one line. The query
-// is left out, since links carry their secrets there.
-func Observe(log *slog.Logger) echo.MiddlewareFunc {
+// Counter takes note of an answered request.
+type Counter func(c *echo.Context, status int, took time.Duration)
+
+// Observe gives each request an id, answers its error or panic, counts it unless count is nil, and logs
+// it in one line. The query is left out, since links carry their secrets there.
+func Observe(log *slog.Logger, count Counter) echo.MiddlewareFunc {
 	return func(next echo.HandlerFunc) echo.HandlerFunc {
 		return func(c *echo.Context) error {
 			start, id := time.Now(), rand.Text()[:16]
@@ -45,6 +48,9 @@ func Observe(log *slog.Logger) echo.MiddlewareFunc {
 				c.Echo().HTTPErrorHandler(c, err)
 			}
 
+			if count != nil {
+				count(c, response.Status, time.Since(start))
+			}
 			level := slog.LevelInfo
 			if !hungUp && (response.Status >= http.StatusInternalServerError || broken) {
 				level = slog.LevelError

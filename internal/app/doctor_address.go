@@ -1,0 +1,83 @@
+package app
+
+import (
+	"context"
+	"crypto/tls"
+	"encoding/json"
+	"errors"
+	"fmt"
+	"io"
+	"net/http"
+	"net/netip"
+	"net/url"
+	"slices"
+	"time"
+
+	"github.com/gatehouse-id/gatehouse/internal/core/token"
+)
+
+func (d *doctor) checkAddress(ctx context.Context) {
+	const subject = "address"
+	public, _ := url.Parse(d.cfg.PublicURL) // ReadConfig has parsed it
+	local := isLocal(public.Hostname())
+	published, err := publishedKeys(ctx, d.cfg.PublicURL)
+	_, untrusted := errors.AsType[*tls.CertificateVerificationError](err)
+	_, unreached := errors.AsType[*url.Error](err)
+	ours := slices.ContainsFunc(d.keys, func(key token.StoredKey) bool { return slices.Contains(published, key.ID) })
+	switch {
+	case untrusted:
+		d.say(Broken, subject, err.Error(), "Give the proxy a valid certificate for "+public.Hostname()+".")
+	case unreached:
+		d.say(Broken, subject, err.Error(), "Start the server. If it runs, check PUBLIC_URL, its DNS name, and the proxy.")
+	case err != nil:
+		d.say(Broken, subject, d.cfg.PublicURL+" "+err.Error(), "Let the proxy pass every path to "+d.cfg.Address()+", or correct PUBLIC_URL.")
+	case ours:
+		d.say(Fine, subject, d.cfg.PublicURL+" leads to this installation", "")
+	case len(d.keys) == 0:
+		d.say(Warning, subject, d.cfg.PublicURL+" answers, but there is no database to compare it with", "Run this command with the server's own variables, from its directory.")
+	default:
+		d.say(Broken, subject, d.cfg.PublicURL+" leads to another installation", "Correct PUBLIC_URL or the proxy, and give every node the same DATABASE_URL.")
+	}
+
+	switch {
+	case local && !isLocal(d.cfg.Host):
+		d.say(Warning, subject, "other machines can connect, but links and passkeys point at "+public.Host, "Set PUBLIC_URL to the address that people use.")
+	case !local && public.Scheme != "https":
+		d.say(Warning, subject, "passwords and cookies travel unencrypted, and passkeys do not work", "Put a proxy that ends TLS in front, and set PUBLIC_URL to its https address.")
+	case public.Scheme == "https" && len(d.cfg.TrustedProxies) == 0:
+		d.say(Warning, subject, "all clients share the proxy's address, and with it one rate limit", "Set TRUSTED_PROXIES to the proxy's address.")
+	}
+	if slices.ContainsFunc(d.cfg.TrustedProxies, func(p netip.Prefix) bool { return p.Bits() == 0 }) {
+		d.say(Warning, subject, "TRUSTED_PROXIES covers everyone, so any client can name its own address", "List only the proxies.")
+	}
+}
+
+func isLocal(host string) bool {
+	addr, err := netip.ParseAddr(host)
+	return host == "localhost" || (err == nil && addr.IsLoopback())
+}
+
+// publishedKeys returns the ids of the signing keys at an address, which tell one installation from another.
+func publishedKeys(ctx context.Context, baseURL string) (ids []string, err error) {
+	request, err := http.NewRequestWithContext(ctx, http.MethodGet, baseURL+"/.well-known/jwks.json", nil)
+	if err != nil {
+		return nil, err
+	}
+	client := http.Client{Timeout: 10 * time.Second, CheckRedirect: func(*http.Request, []*http.Request) error { return http.ErrUseLastResponse }}
+	response, err := client.Do(request)
+	if err != nil {
+		return nil, err
+	}
+	defer func() { _ = response.Body.Close() }()
+	if response.StatusCode != http.StatusOK {
+		return nil, fmt.Errorf("answers %s with status %d", request.URL.Path, response.StatusCode)
+	}
+	var set struct{ Keys []struct{ Kid string } }
+	if json.NewDecoder(io.LimitReader(response.Body, 1<<20)).Decode(&set) != nil || len(set.Keys) == 0 {
+		return nil, errors.New("answers, but is not Gatehouse")
+	}
+	for _, key := range set.Keys {
+		ids = append(ids, key.Kid)
+	}
+	return ids, nil
+}
