@@ -23,7 +23,7 @@ import (
 )
 
 // importMemory makes the collector work harder before an import's set of addresses doubles the heap.
-const importMemory = 120 << 20
+const importMemory = 96 << 20
 
 func importCommand() *cobra.Command {
 	var tenant, firebaseFile string

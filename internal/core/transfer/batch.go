@@ -22,7 +22,7 @@ import (
 const (
 	smallestBatch = 25
 	largestBatch  = 5000
-	batchTime     = 150 * time.Millisecond
+	batchTime     = 250 * time.Millisecond
 	batchPause    = 3 * time.Millisecond
 )
 
@@ -39,10 +39,7 @@ func (r *run) flush(ctx context.Context) error {
 		r.batchSize, r.batch = min(max(fitting, smallestBatch), 2*r.batchSize, largestBatch), r.batch[:0]
 		time.Sleep(batchPause)
 	}
-	if r.Progress == nil || r.share == nil {
-		return nil
-	}
-	return r.Progress(r.report, r.share())
+	return nil
 }
 
 func (r *run) store(ctx context.Context, batch []incoming) error {

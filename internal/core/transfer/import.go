@@ -39,7 +39,6 @@ type run struct {
 	// seen gives the row of each address so far and, in a dry run, of each username.
 	seen   map[uint64]int32
 	vetted map[authz.Grant]vetting
-	share  func() float64
 }
 
 // Import brings in the accounts of the files. A row that fails is reported, and stops no other; a
@@ -116,8 +115,7 @@ func (r *run) readAll(ctx context.Context, sources []*source) error {
 		}
 	}
 	for _, from := range sources {
-		r.share = func() float64 { return (done + from.share()*float64(from.size)) / total }
-		if err := r.read(ctx, from); err != nil {
+		if err := r.read(ctx, from, func(share float64) float64 { return (done + share*float64(from.size)) / total }); err != nil {
 			return err
 		}
 		done += float64(from.size)
@@ -125,54 +123,44 @@ func (r *run) readAll(ctx context.Context, sources []*source) error {
 	return nil
 }
 
-func (r *run) read(ctx context.Context, from *source) error {
-	last, failed := 0, r.report.Failed
-	for rec, err := range from.records {
-		if rec.file = from.Name; err != nil {
-			if !isOfRow(err) {
-				return inFile(from.Name, err)
-			}
-			rec.row = max(rec.row, last+1)
-			r.fail(rec, fault.New(fault.Invalid, "%v; the rest of the file cannot be read", err))
-			break
+// read imports one file. overall turns a share of it into a share of all the files.
+func (r *run) read(ctx context.Context, from *source, overall func(share float64) float64) error {
+	before := r.report.Rows()
+	for row := range ahead(r.parseAll(from)) {
+		if row.err == nil {
+			row.err = r.accept(ctx, row.incoming)
 		}
-		if last = rec.row; from.Format == formatAuth0Hashes && r.hashes.taken(rec) {
-			continue
-		}
-		if from.Format != formatAuth0Hashes && strings.HasPrefix(rec.values[fieldID], "auth0|") {
-			err = r.hashes.complete(rec)
-		}
-		if err := fault.First(err, r.settle(rec, r.accept(ctx, rec))); err != nil {
+		if err := r.settle(row.record, row.err); err != nil {
 			return err
 		}
-		if len(r.batch) >= r.batchSize || (r.report.Failed+len(r.batch))%largestBatch == 0 {
-			if err := r.flush(ctx); err != nil {
-				return err
-			}
+		if len(r.batch) < r.batchSize && (r.report.Failed+len(r.batch))%largestBatch != 0 {
+			continue
+		}
+		err := r.flush(ctx)
+		if err == nil && r.Progress != nil {
+			err = r.Progress(r.report, overall(row.share))
+		}
+		if err != nil {
+			return err
 		}
 	}
-	if last == 0 && r.report.Failed == failed {
+	if r.report.Rows() == before && len(r.batch) == 0 && (from.Format != formatAuth0Hashes || r.hashes.size == 0) {
 		r.report.warn(from.Name+" holds no accounts", 0)
 	}
-	r.share = nil
 	return r.flush(ctx)
 }
 
 // accept adds a sound record to the batch.
-func (r *run) accept(ctx context.Context, rec *record) error {
-	a, err := rec.parse(r.actor, r.tenantID, r.Now())
-	if err != nil {
-		return err
-	}
-	for _, grant := range a.Grants {
+func (r *run) accept(ctx context.Context, in incoming) error {
+	for _, grant := range in.account.Grants {
 		if err := r.vet(ctx, grant); err != nil {
 			return err
 		}
 	}
-	if row := r.repeats(a.Email, rec.row); row > 0 {
+	if row := r.repeats(in.account.Email, in.row); row > 0 {
 		return fault.Field("email", "is the same as in row %d", row)
 	}
-	r.batch = append(r.batch, incoming{rec, a})
+	r.batch = append(r.batch, in)
 	return nil
 }
 

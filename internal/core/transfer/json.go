@@ -25,17 +25,18 @@ func openJSON(text sheet.Text, order sheet.DateOrder, firebase *password.Firebas
 	opened := &source{Reading: Reading{Format: "JSON"}}
 	wrapped, inLines := jsonShape(text)
 	objects := func(yield func(object, error) bool) {
-		var reader io.Reader
-		if reader, opened.share = text.Reader(); inLines {
+		reader, share := text.Reader()
+		outer := opened.share // a reading for the date order runs within another
+		defer func() { opened.share = outer }()
+		if opened.share = share; inLines {
 			readLines(reader, yield)
 		} else {
 			newWalker(reader).walk(wrapped, yield)
 		}
 	}
-	dates := fixedOrder(order)
-	opened.records = func(yield func(*record, error) bool) {
+	opened.records = withDates(order, false, func(yield func(*record, error) bool) {
 		for o, err := range objects {
-			r := &record{row: o.row, dates: dates, err: o.err}
+			r := &record{row: o.row, err: o.err}
 			if r.err == nil && err == nil {
 				r.readObject(o.raw, firebase)
 			}
@@ -43,7 +44,7 @@ func openJSON(text sheet.Text, order sheet.DateOrder, firebase *password.Firebas
 				return
 			}
 		}
-	}
+	})
 	for o, err := range objects {
 		if err != nil {
 			return nil, err

@@ -47,13 +47,14 @@ func readRows(content string, order sheet.DateOrder) (rows []string, err error) 
 	if err != nil {
 		return nil, err
 	}
-	for r, err := range sources[0].records {
-		if err != nil {
-			return rows, err
-		}
-		if a, err := r.parse(authz.Operator(), "tenant", time.Unix(0, 0).UTC()); err != nil {
-			rows = append(rows, fmt.Sprintf("row %d: %v", r.row, err))
-		} else {
+	job := &run{Deps: Deps{Now: func() time.Time { return time.Unix(0, 0).UTC() }}, actor: authz.Operator(), tenantID: "tenant"}
+	for r := range ahead(job.parseAll(sources[0])) {
+		switch a := r.account; {
+		case r.err != nil && (!isOfRow(r.err) || strings.Contains(r.err.Error(), "the rest of the file")):
+			return rows, r.err
+		case r.err != nil:
+			rows = append(rows, fmt.Sprintf("row %d: %v", r.row, r.err))
+		default:
 			rows = append(rows, fmt.Sprint(a.Email, " ", a.Name, " ", a.Roles(), " ", a.Verified, " ", a.Created.Format(time.DateOnly)))
 		}
 	}
@@ -160,12 +161,14 @@ func TestDateOrderSettlesWhatTheFileDoesNot(t *testing.T) {
 		require.NoError(t, err)
 		assert.Contains(t, rows[0], want)
 	}
+	assertRows(t, cleanRows, strings.NewReplacer("2023-11-28", "11/28/2023", "2023-02-01", "02/01/2023").Replace(cleanLines))
 }
 
 func TestFileThatIsNotUnderstoodIsRefused(t *testing.T) {
 	for content, cause := range map[string]string{
 		" \n": "empty", "name\nIda": "no header row", "email,mail\n": "both mean email", "\x1f\x8b": "compressed",
 		"\xD0\xCF\x11\xE0": "old or password-protected", "PK\x03\x04": "not a readable", keycloakFile[:90]: "cut short",
+		"// our users\n" + keycloakFile: "other text above its JSON",
 	} {
 		_, err := readRows(content, "")
 		require.ErrorContains(t, err, cause)

@@ -2,10 +2,13 @@ package transfer
 
 import (
 	"bytes"
+	"cmp"
+	"errors"
 	"fmt"
 	"io"
 	"iter"
 	"regexp"
+	"sync"
 
 	"github.com/gatehouse-id/gatehouse/internal/kit/fault"
 	"github.com/gatehouse-id/gatehouse/internal/kit/password"
@@ -56,6 +59,9 @@ func openSource(file File, order sheet.DateOrder, firebase *password.Firebase) (
 	default:
 		opened, err = openDelimited(text, order, firebase)
 	}
+	if errors.Is(err, errNoHeader) && jsonLine.Match(head) {
+		err = fault.New(fault.Invalid, "the file has other text above its JSON; remove that")
+	}
 	if err != nil {
 		return nil, err
 	}
@@ -64,6 +70,40 @@ func openSource(file File, order sheet.DateOrder, firebase *password.Firebase) (
 }
 
 var jsonStart = regexp.MustCompile(`^(\{|\[\s*[{\]])`)
+
+// jsonLine finds JSON further down in a file.
+var jsonLine = regexp.MustCompile(`(?m)^\[?\s*\{\s*"`)
+
+// withDates lets each record read its dates. If no order is given, the first date that needs one has
+// the whole file read for it.
+func withDates(order sheet.DateOrder, from1904 bool, records iter.Seq2[*record, error]) iter.Seq2[*record, error] {
+	dates := &sheet.Dates{From1904: from1904, Order: sync.OnceValue(func() sheet.DateOrder {
+		if order != "" {
+			return order
+		}
+		return provenOrder(records)
+	})}
+	return func(yield func(*record, error) bool) {
+		for r, err := range records {
+			if r.dates = dates; !yield(r, err) {
+				return
+			}
+		}
+	}
+}
+
+// provenOrder is the one on which all the dates that prove an order agree.
+func provenOrder(records iter.Seq2[*record, error]) (order sheet.DateOrder) {
+	for r := range records {
+		for _, f := range []field{fieldCreated, fieldModified} {
+			proved := sheet.OrderOf(r.values[f])
+			if order = cmp.Or(order, proved); proved != "" && proved != order {
+				return ""
+			}
+		}
+	}
+	return order
+}
 
 // inFile puts a file's name before the cause.
 func inFile(name string, err error) error {

@@ -5,7 +5,6 @@ import (
 	"iter"
 	"slices"
 	"strings"
-	"sync"
 
 	"github.com/gatehouse-id/gatehouse/internal/kit/fault"
 	"github.com/gatehouse-id/gatehouse/internal/kit/password"
@@ -121,13 +120,7 @@ func (h header) open(format string, order sheet.DateOrder, from1904 bool) (*sour
 			opened.Columns = append(opened.Columns, column)
 		}
 	}
-	dates := &sheet.Dates{From1904: from1904, Order: sync.OnceValue(func() sheet.DateOrder {
-		if order != "" {
-			return order
-		}
-		return h.dateOrder(columns)
-	})}
-	opened.records = recordsOf(h.table, dates, func(row sheet.Row, r *record) bool {
+	opened.records = withDates(order, from1904, recordsOf(h.table, func(row sheet.Row, r *record) bool {
 		if row.Number <= h.Number || slices.Equal(row.Cells, h.Cells) {
 			return false
 		}
@@ -139,15 +132,15 @@ func (h header) open(format string, order sheet.DateOrder, from1904 bool) (*sour
 			r.err = fault.New(fault.Invalid, "the row has %d cells, and the header %d; put a cell that holds the separator in quotation marks", len(row.Cells), len(h.Cells))
 		}
 		return true
-	})
+	}))
 	return opened, nil
 }
 
 // recordsOf yields a record for each row that fill accepts.
-func recordsOf(table sheet.Table, dates *sheet.Dates, fill func(sheet.Row, *record) bool) iter.Seq2[*record, error] {
+func recordsOf(table sheet.Table, fill func(sheet.Row, *record) bool) iter.Seq2[*record, error] {
 	return func(yield func(*record, error) bool) {
 		for row, err := range table.Rows() {
-			r := &record{row: row.Number, dates: dates, err: row.Err}
+			r := &record{row: row.Number, err: row.Err}
 			if (err != nil || fill(row, r)) && !yield(r, err) {
 				return
 			}
@@ -178,22 +171,6 @@ func (r *record) removeApostrophes() {
 	}
 }
 
-// dateOrder reads the whole table for the dates that prove an order. They must agree.
-func (h header) dateOrder(columns map[field]int) (order sheet.DateOrder) {
-	for row := range h.table.Rows() {
-		for _, f := range []field{fieldCreated, fieldModified} {
-			i, ok := columns[f]
-			if proved := sheet.OrderOf(cell(row, i)); ok && proved != "" {
-				if order != "" && order != proved {
-					return ""
-				}
-				order = proved
-			}
-		}
-	}
-	return order
-}
-
 // The columns of Firebase's CSV, which has no header.
 var firebaseColumns = map[field]int{fieldID: 0, fieldEmail: 1, fieldVerified: 2, fieldName: 5, fieldCreated: 23, fieldDisabled: 26}
 
@@ -212,7 +189,7 @@ func isFirebaseCSV(table sheet.Table) bool {
 }
 
 func openFirebaseCSV(table sheet.Table, order sheet.DateOrder, config *password.Firebase) *source {
-	return &source{Reading: Reading{Format: "Firebase CSV"}, share: table.Share, records: recordsOf(table, fixedOrder(order), func(row sheet.Row, r *record) bool {
+	records := recordsOf(table, func(row sheet.Row, r *record) bool {
 		for f, i := range firebaseColumns {
 			r.values[f] = cell(row, i)
 		}
@@ -221,9 +198,6 @@ func openFirebaseCSV(table sheet.Table, order sheet.DateOrder, config *password.
 		r.link("github", cell(row, firebaseGitHub))
 		r.firebaseHash(config, cell(row, firebaseHash), cell(row, firebaseSalt))
 		return !strings.HasPrefix(cell(row, 0), "sep=")
-	})}
-}
-
-func fixedOrder(order sheet.DateOrder) *sheet.Dates {
-	return &sheet.Dates{Order: func() sheet.DateOrder { return order }}
+	})
+	return &source{Reading: Reading{Format: "Firebase CSV"}, share: table.Share, records: withDates(order, false, records)}
 }

@@ -4,6 +4,7 @@ import (
 	"context"
 	"iter"
 	"slices"
+	"strconv"
 	"strings"
 
 	"github.com/gatehouse-id/gatehouse/internal/core/account"
@@ -44,6 +45,24 @@ func (db *DB) insertMany(ctx context.Context, table, columns string, rows [][]an
 	return nil
 }
 
+// insertAtOnce is insertMany for rows that hold no bytes. SQLite gets them as JSON in one statement,
+// since each statement costs it a journal and a segment of the search index.
+func (db *DB) insertAtOnce(ctx context.Context, table, columns string, rows [][]any, tail string, each func(scanner) error) error {
+	if db.postgres || len(rows) == 0 {
+		return db.insertMany(ctx, table, columns, rows, tail, each)
+	}
+	bound, picks := make([][]any, len(rows)), make([]string, len(rows[0]))
+	for i, row := range rows {
+		bound[i] = bind(row)
+	}
+	for i := range picks {
+		picks[i] = "value ->> '$[" + strconv.Itoa(i) + "]'"
+	}
+	// Without a WHERE, the ON of an ON CONFLICT would be read as a join's.
+	query := "INSERT INTO " + table + " (" + columns + ") SELECT " + strings.Join(picks, ", ") + " FROM jsonb_each(?) WHERE true" + tail
+	return db.runner(ctx).query(ctx, statement{text: query, args: []any{toJSON(bound)}}, each)
+}
+
 func (r accounts) ReadByEmails(ctx context.Context, tenantID string, emails []string) (map[string]account.Account, error) {
 	found := map[string]account.Account{}
 	for some := range chunks(r.db, emails) {
@@ -74,7 +93,7 @@ func (r accounts) CreateMany(ctx context.Context, accounts []account.Account) (m
 		for i, a := range accounts {
 			rows[i] = append(accountValues(a), a.ID, a.TenantID, a.Created)
 		}
-		err := r.db.insertMany(ctx, "accounts", changeableAccountColumns+", id, tenant_id, created", rows, " ON CONFLICT DO NOTHING RETURNING id, seq", func(row scanner) error {
+		err := r.db.insertAtOnce(ctx, "accounts", changeableAccountColumns+", id, tenant_id, created", rows, " ON CONFLICT DO NOTHING RETURNING id, seq", func(row scanner) error {
 			var id string
 			var seq int64
 			err := row.Scan(&id, &seq)
@@ -103,9 +122,9 @@ func (r accounts) CreateMany(ctx context.Context, accounts []account.Account) (m
 				links = append(links, []any{seq, a.TenantID, link.Provider, link.Subject, link.Issuer})
 			}
 		}
-		if err := r.db.insertMany(ctx, "grants", "account_seq, tenant_id, role, permission, granted_by, granted_at, expires", held, "", nil); err != nil {
+		if err := r.db.insertAtOnce(ctx, "grants", "account_seq, tenant_id, role, permission, granted_by, granted_at, expires", held, "", nil); err != nil {
 			return nil, orphaned(err, "role or permission")
 		}
-		return created, r.db.insertMany(ctx, "account_links", "account_seq, tenant_id, provider, subject, issuer", links, "", nil)
+		return created, r.db.insertAtOnce(ctx, "account_links", "account_seq, tenant_id, provider, subject, issuer", links, "", nil)
 	})
 }
