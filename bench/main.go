@@ -18,10 +18,11 @@ import (
 )
 
 type options struct {
-	accounts    int
-	duration    time.Duration
-	databases   []database
-	consoleOnly bool
+	accounts     int
+	duration     time.Duration
+	databases    []database
+	consoleOnly  bool
+	transferOnly bool
 }
 
 func main() {
@@ -36,6 +37,7 @@ func parseOptions() (options, error) {
 	flag.IntVar(&o.accounts, "accounts", 100_000, "accounts to seed")
 	flag.DurationVar(&o.duration, "duration", 5*time.Second, "length of each run, in whole seconds")
 	flag.BoolVar(&o.consoleOnly, "console-only", false, "time only the console's pages, which needs no wrk")
+	flag.BoolVar(&o.transferOnly, "transfer-only", false, "time only an import and an export of the accounts, which needs no wrk")
 	choice := flag.String("database", "both", "sqlite, postgres or both")
 	flag.Parse()
 
@@ -58,7 +60,7 @@ func run() (err error) {
 	if err != nil {
 		return err
 	}
-	if _, err := exec.LookPath("wrk"); err != nil && !o.consoleOnly {
+	if _, err := exec.LookPath("wrk"); err != nil && !o.consoleOnly && !o.transferOnly {
 		return errors.New("wrk is not installed: apt-get install wrk (Debian, Ubuntu) or brew install wrk (macOS)")
 	}
 	ctx, stop := signal.NotifyContext(context.Background(), os.Interrupt, syscall.SIGTERM)
@@ -85,6 +87,13 @@ func run() (err error) {
 			return fmt.Errorf("%s: %w", db, err)
 		}
 		results = append(results, measured)
+	}
+	if o.transferOnly {
+		fmt.Println("| Work | Rows | Per second | Peak memory, MiB |\n|---|--:|--:|--:|")
+		for _, r := range results {
+			fmt.Print(r.transfer)
+		}
+		return nil
 	}
 	if !o.consoleOnly {
 		fmt.Println(table(o, results))

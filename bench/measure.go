@@ -26,6 +26,7 @@ type result struct {
 	baseline float64
 	rates    []float64       // requests a second, in the order of scenarios
 	pages    []time.Duration // in the order of consolePages
+	transfer string          // rows of a table
 }
 
 func measure(ctx context.Context, db database, gatehouse *server, load loader, o options) (r result, err error) {
@@ -40,6 +41,10 @@ func measure(ctx context.Context, db database, gatehouse *server, load loader, o
 		}
 	}
 	defer func() { err = errors.Join(err, gatehouse.stop()) }()
+	if o.transferOnly {
+		r.transfer, err = timeTransfer(ctx, db, gatehouse, o.accounts)
+		return r, err
+	}
 	log.Printf("%s: seeding %d accounts", db, o.accounts)
 	f, err := prepare(ctx, gatehouse, o.accounts)
 	if err != nil {

@@ -41,6 +41,17 @@ func build(ctx context.Context, binary string) error {
 
 func (s *server) dataDir() string { return filepath.Join(s.dir, "data") }
 
+// command has its own directory and environment, which keep a developer's .env and settings out.
+func (s *server) command(args ...string) *exec.Cmd {
+	cmd := exec.Command(s.binary, args...)
+	cmd.Dir, cmd.Stderr = s.dir, os.Stderr
+	cmd.Env = []string{
+		"DATA_DIR=" + s.dataDir(), "DATABASE_URL=" + s.databaseURL, "SECRET_KEY=" + secretKey, "LOG_LEVEL=error",
+		"ADMIN_ACCOUNT=" + adminEmail, "ADMIN_ACCOUNT_PASSWORD=" + password,
+	}
+	return cmd
+}
+
 // start returns once the server is ready.
 func (s *server) start(ctx context.Context) error {
 	if err := os.MkdirAll(s.dir, 0o700); err != nil {
@@ -50,16 +61,8 @@ func (s *server) start(ctx context.Context) error {
 	if err != nil {
 		return err
 	}
-	// Its own directory and environment keep a developer's .env and settings out.
-	cmd := exec.Command(s.binary, "serve")
-	cmd.Dir, cmd.Stdout, cmd.Stderr = s.dir, os.Stderr, os.Stderr
-	cmd.Env = []string{
-		"PORT=" + port, "DATA_DIR=" + s.dataDir(), "SECRET_KEY=" + secretKey, "LOG_LEVEL=error",
-		"ADMIN_ACCOUNT=" + adminEmail, "ADMIN_ACCOUNT_PASSWORD=" + password,
-	}
-	if s.databaseURL != "" {
-		cmd.Env = append(cmd.Env, "DATABASE_URL="+s.databaseURL)
-	}
+	cmd := s.command("serve")
+	cmd.Stdout, cmd.Env = os.Stderr, append(cmd.Env, "PORT="+port)
 	if err := cmd.Start(); err != nil {
 		return err
 	}
