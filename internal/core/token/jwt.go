@@ -26,19 +26,18 @@ const (
 	OpenIDProof   Use = "id"
 )
 
-// Claims are the signed content of a token. Subject and Roles are for other readers: Gatehouse goes
-// by the ids.
+// Claims are the signed content of a token. Subject is for other readers: Gatehouse goes by the ids.
+// The JSON encoder of go-jose does not know omitzero.
 type Claims struct {
 	jwt.Claims
 
-	TenantID   string   `json:"tenantId"`
-	ClientID   string   `json:"clientId"`
-	AccountID  string   `json:"accountId,omitempty"`
-	SessionID  string   `json:"sid,omitempty"`
-	Roles      []string `json:"roles,omitzero"`
-	Generation int      `json:"gen,omitzero"`
-	Scope      string   `json:"scope,omitempty"`
-	AuthTime   int64    `json:"auth_time,omitzero"`
+	TenantID   string `json:"tenantId"`
+	ClientID   string `json:"clientId"`
+	AccountID  string `json:"accountId,omitempty"`
+	SessionID  string `json:"sid,omitempty"`
+	Generation int    `json:"gen,omitempty"`
+	Scope      string `json:"scope,omitempty"`
+	AuthTime   int64  `json:"auth_time,omitempty"`
 	// SecretMark ties an application's own token to the secret with which it was fetched.
 	SecretMark string `json:"csm,omitempty"`
 }
@@ -115,8 +114,7 @@ func (s *Service) verify(ctx context.Context, raw string) (token verified, ok bo
 		return verified{}, false, err
 	}
 	use, _ := header.ExtraHeaders["use"].(string)
-	// Only Gatehouse's reading of the store decides roles, so they need no room here.
-	token.use, token.claims.Roles = Use(use), nil
+	token.use = Use(use)
 	s.verified.Add(digest, token)
 	return token, true, nil
 }

@@ -66,11 +66,11 @@ func (s *Service) Issue(ctx context.Context, live session.Live) (pair Pair, err 
 		TenantID: held.TenantID, ClientID: held.ClientID, AccountID: held.AccountID, SessionID: held.ID,
 	}
 	access := refresh
-	access.Roles, refresh.Generation = live.Actor.Roles, held.Generation
+	refresh.Generation = held.Generation
 	if pair.Refresh, err = s.Sign(ctx, useRefresh, values.RefreshTokenLifetime, refresh, nil); err != nil {
 		return Pair{}, err
 	}
-	pair.Access, err = s.Sign(ctx, useAccess, values.AccessTokenLifetime, access, nil)
+	pair.Access, err = s.Sign(ctx, useAccess, values.AccessTokenLifetime, access, map[string]any{"roles": live.Actor.Roles})
 	return pair, err
 }
 
