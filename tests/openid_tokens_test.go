@@ -119,6 +119,7 @@ func TestApplicationsTokenOpensNothingElse(t *testing.T) {
 		for _, token := range []string{grant.Access, grant.Refresh, grant.ID} {
 			harness.Session{Client: tn.As(token), Access: token, Refresh: token}.IsRefused()
 			tn.As(token).Get("accounts").Problem(401)
+			admin.Owner().Post("apikeys", J{"accessToken": token, "name": "taken"}).Problem(400, "use")
 			tn.As(token).Get("/auth/verify?tenant=" + tn.ID).Is(401)
 			for _, other := range []harness.RelyingParty{sibling, foreign} {
 				tn.As(token).Get("/auth/verify?app=" + other.ID).Is(401)

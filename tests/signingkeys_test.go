@@ -50,5 +50,11 @@ func TestRotationByEachDoorSignsNobodyOut(t *testing.T) {
 		assert.Regexp(t, `^`+keyIDOf(t, grants[3].ID)+` \S+ signing\n(\S+ \S+ published until \S+\n){3}$`, listed)
 		assert.Len(t, s.Admin().Get(signingKeys).List(), 4)
 		assert.Len(t, s.Admin().Get("activity?action=signing_key.rotated").List(), 3)
+
+		// A token that outlasts all that its retired key is known to have signed was made by someone else.
+		s.Admin().Post(signingKeys+"/rotate", nil).Is(200)
+		_, err := s.DB().ExecContext(t.Context(), "UPDATE signing_key_uses SET needed_until = 1")
+		require.NoError(t, err)
+		rp.Refresh(grants[3].Refresh).OAuthError(400, "invalid_grant")
 	})
 }

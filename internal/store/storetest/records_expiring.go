@@ -61,7 +61,8 @@ func (s *recordsSuite) TestOneOfManyClaimsAJobInEachPeriod() {
 	s.oneIsTold(func() (bool, error) { return claim("sweep", time.Minute) })
 }
 
-func (s *recordsSuite) TestSigningKeysAreListedNewestFirst() {
+// Signing keys belong to no tenant and are never deleted, so one test has them to itself.
+func (s *recordsSuite) TestSigningKeysAreListedNewestFirstAndNeededUntilTheLatestTimeGiven() {
 	s.Empty(got(s.SigningKeys.List(s.ctx())).must(s.T()))
 	keys := make([]token.StoredKey, 3)
 	for _, age := range []int{1, 0, 2} {
@@ -69,13 +70,8 @@ func (s *recordsSuite) TestSigningKeysAreListedNewestFirst() {
 		s.ok(s.SigningKeys.Create(s.ctx(), keys[age]))
 	}
 	s.Equal(keys, got(s.SigningKeys.List(s.ctx())).must(s.T()))
-}
 
-func (s *recordsSuite) TestSigningKeyIsNeededUntilTheLatestTimeGiven() {
-	used, other, unused := ident.New(), ident.New(), ident.New()
-	for _, id := range []string{used, other, unused} {
-		s.ok(s.SigningKeys.Create(s.ctx(), token.StoredKey{ID: id, Sealed: []byte{1}, Created: at(0)}))
-	}
+	used, other, contended := keys[0].ID, keys[1].ID, keys[2].ID
 	needs := func() map[string]time.Time { return got(s.SigningKeys.Needs(s.ctx())).must(s.T()) }
 	s.Empty(needs())
 
@@ -85,6 +81,6 @@ func (s *recordsSuite) TestSigningKeyIsNeededUntilTheLatestTimeGiven() {
 		s.Equal(map[string]time.Time{used: at(step.want), other: at(time.Minute)}, needs())
 	}
 
-	s.allSucceed(func(i int) error { return s.SigningKeys.Need(s.ctx(), unused, at(-time.Duration(i)*time.Second)) })
-	s.Equal(at(0), needs()[unused])
+	s.allSucceed(func(i int) error { return s.SigningKeys.Need(s.ctx(), contended, at(-time.Duration(i)*time.Second)) })
+	s.Equal(at(0), needs()[contended])
 }
