@@ -23,6 +23,8 @@ const (
 	uploadLifetime = 24 * time.Hour
 	maxKeptUploads = 10
 	shownProblems  = 100
+	// maxFailures bounds the file of failed rows, since a small workbook can hold very long ones.
+	maxFailures = 2 * MaxUpload
 	// staleAfter is the silence after which the node that worked on an upload counts as gone.
 	staleAfter = time.Minute
 	// quickAnswer is how long a request waits for the work, so that a small file needs no polling.
@@ -181,10 +183,14 @@ func (s *Service) work(ctx context.Context, actor authz.Actor, upload Upload, jo
 		return err
 	}
 	var failures bytes.Buffer
+	var listed int
 	out := sheet.NewWriter(&failures, append([]string{"file", "row", "problem"}, headers(fieldCount)...)...)
 	job.DryRun = upload.State == Checking
 	job.failed = func(p FailedRow, r *record) {
-		_ = out.Write(append([]string{p.File, strconv.Itoa(p.Row), p.Cause}, r.values[:]...)...) // a buffer takes everything
+		if failures.Len() < maxFailures {
+			_ = out.Write(append([]string{p.File, strconv.Itoa(p.Row), p.Cause}, r.values[:]...)...) // a buffer takes everything
+			listed++
+		}
 	}
 	job.Progress = func(report Report, share float64) error {
 		select {
@@ -195,6 +201,9 @@ func (s *Service) work(ctx context.Context, actor authz.Actor, upload Upload, jo
 		}
 	}
 	report, err := s.importSafely(ctx, actor, upload.TenantID, job)
+	if listed < report.Failed {
+		report.warn("the file of failed rows is full, and leaves some out", report.Failed-listed)
+	}
 	state, cause := map[State]State{Checking: Ready, Running: Done}[upload.State], ""
 	if err != nil {
 		state, cause = Stopped, fault.From(err).Message

@@ -34,6 +34,7 @@ func Receive(c *echo.Context) (sent transfer.Sent, err error) {
 	_, _ = controller.SetReadDeadline(time.Now().Add(3*time.Minute)), controller.SetWriteDeadline(time.Now().Add(4*time.Minute))
 	request.Body = http.MaxBytesReader(c.Response(), request.Body, transfer.MaxUpload)
 	options := request.URL.Query()
+	request.Form = options // so that a dialog that comes back keeps what was typed
 	if sent.Files, err = readParts(request, options); err != nil {
 		if _, over := errors.AsType[*http.MaxBytesError](err); over {
 			return sent, tooLarge
@@ -51,7 +52,7 @@ func readParts(request *http.Request, options url.Values) (files []transfer.Sent
 		content, err := io.ReadAll(request.Body)
 		return []transfer.SentFile{{Name: "upload", Content: content}}, err
 	}
-	for n := 0; err == nil && n < maxParts; n++ {
+	for n := 0; err == nil && n <= maxParts; n++ {
 		part, err := parts.NextPart()
 		if err == io.EOF { //nolint:errorlint // a wrapped one means that the form was cut short
 			return files, nil

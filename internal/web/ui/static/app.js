@@ -74,7 +74,7 @@
     const hit = (selector) => target.closest(selector);
     if (hit("[data-close]")) dialog.close();
     // A download takes the list's filters along, which live in the page's address.
-    if (hit('a[href*="/export"]')) hit("a").search = location.search;
+    if (hit('a[href*="/logs/export"]')) hit("a").search = location.search;
     if (hit("[data-dismiss]")) hit(".alert").remove();
     if (hit("[data-copy]")) copy(hit("[data-copy]"));
     if (hit("[data-menu]")) hit("[data-menu]").ariaExpanded = String(document.body.classList.toggle("menu-open"));
