@@ -52,6 +52,9 @@ func Backup(ctx context.Context, cfg Config, path string) (saved Archived, err e
 		return saved, cmp.Or(err, errors.New("there is no installation to back up; check DATA_DIR or DATABASE_URL"))
 	}
 	saved.Header = archive.Header{Created: clock.System(), Schema: db.Schema(), WithoutDirectory: cfg.Shared.URL != "", KeyID: keys[0].ID, SealedKey: keys[0].Sealed}
+	if _, err := os.Stat(filepath.Dir(path)); err != nil {
+		return saved, fmt.Errorf("cannot write %s: %w", path, err)
+	}
 	err = writeOnce(path, func(file io.Writer) error {
 		out, err := archive.NewWriter(file, saved.Header)
 		if err == nil {
