@@ -4,11 +4,14 @@ import (
 	"context"
 	"maps"
 	"slices"
-	"strings"
 
 	"github.com/gatehouse-id/gatehouse/internal/core/authz"
 	"github.com/gatehouse-id/gatehouse/internal/kit/fault"
+	"github.com/gatehouse-id/gatehouse/internal/kit/text"
 )
+
+// maxKey is the length of two names and their colon.
+const maxKey = 2*text.MaxName + 1
 
 // Via is one grant through which an account has a permission.
 type Via struct {
@@ -55,10 +58,7 @@ func (s *Service) Grants(ctx context.Context, actor authz.Actor, tenantID, accou
 // Check answers as forward-auth would for that account and permission.
 func (s *Service) Check(ctx context.Context, actor authz.Actor, tenantID, accountID, key string) (Decision, error) {
 	holding, err := s.holding(ctx, actor, tenantID, accountID)
-	if key = strings.TrimSpace(key); key == "" && !fault.Is(err, fault.Forbidden) {
-		err = fault.Field("permission", "is required")
-	}
-	if err != nil {
+	if err := fault.First(err, text.Required("permission", &key, maxKey)); err != nil {
 		return Decision{}, err
 	}
 	if refusal := holding.Admit(); refusal != nil {

@@ -2,6 +2,7 @@ package api
 
 import (
 	"cmp"
+	"time"
 
 	"github.com/gatehouse-id/gatehouse/internal/core/authz"
 )
@@ -70,6 +71,10 @@ func (s *server) assign(c *call, accountID string, kind authz.GrantKind, name st
 	expires, err := parseTime("expires", end.Expires)
 	if err != nil {
 		return err
+	}
+	// The year 1 reads as no time at all, and must not make a grant permanent.
+	if expires == nil && end.Expires != "" {
+		expires = &time.Time{}
 	}
 	return s.RBAC.AssignUntil(c.ctx, c.actor, c.tenantID, accountID, kind, name, expires)
 }
