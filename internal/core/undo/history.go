@@ -18,37 +18,42 @@ import (
 // the same value: an account that was disabled anew is not let in by undoing the first time. A later
 // change that was itself undone does not count, so entries can be undone one after another.
 func (s *Service) checkHistory(ctx context.Context, actor authz.Actor, e activity.Entry) error {
+	later, err := s.since(ctx, actor, e)
+	if err != nil {
+		return err
+	}
+	var standing []activity.Entry
+	for _, other := range slices.Backward(later) {
+		undone := textOf(other, "entryId")
+		if other.Action != Action {
+			standing = append(standing, other)
+		} else if undone == e.ID {
+			return fault.New(fault.Conflict, "this has been undone already").Coded("already-undone")
+		} else if i := slices.IndexFunc(standing, func(x activity.Entry) bool { return x.ID == undone }); i >= 0 && i < len(standing)-1 {
+			standing = slices.Delete(standing[:len(standing)-1], i, i+1) // the change, and its opposite
+		}
+	}
+	if len(standing) > 0 {
+		last := standing[len(standing)-1]
+		return changed("see %s at %s", last.Action, last.Time.Format(time.RFC3339))
+	}
+	return nil
+}
+
+// since returns the undos on an entry's target that came after it, and the changes to the same aspects, newest first.
+func (s *Service) since(ctx context.Context, actor authz.Actor, e activity.Entry) (later []activity.Entry, err error) {
 	filter, own := activity.Filter{TargetID: e.Target.ID, From: e.Time}, aspects(e)
-	var later []activity.Entry
-	undone := map[string]bool{}
 	for other, err := range paging.All(func(page paging.Request) (paging.Page[activity.Entry], error) {
 		return s.deps.Activity.List(ctx, actor, e.TenantID, filter, page)
 	}) {
-		if err != nil {
-			return err
+		if err != nil || other.ID == e.ID {
+			return later, err
 		}
-		if other.ID == e.ID {
-			break
-		}
-		if other.Action == Action {
-			undone[textOf(other, "entryId")] = true
-		} else if slices.ContainsFunc(aspects(other), func(aspect string) bool { return slices.Contains(own, aspect) }) {
+		if other.Action == Action || slices.ContainsFunc(aspects(other), func(aspect string) bool { return slices.Contains(own, aspect) }) {
 			later = append(later, other)
 		}
 	}
-	if undone[e.ID] {
-		return fault.New(fault.Conflict, "this has been undone already").Coded("already-undone")
-	}
-	standing := len(later)
-	for _, other := range later {
-		if undone[other.ID] {
-			standing -= 2 // the change, and its opposite
-		}
-	}
-	if standing > 0 {
-		return changed("see %s at %s", later[0].Action, later[0].Time.Format(time.RFC3339))
-	}
-	return nil
+	return later, nil
 }
 
 // aspects names what an entry changed of its target.

@@ -3,6 +3,7 @@ package undo
 import (
 	"context"
 	"slices"
+	"strings"
 	"time"
 
 	"github.com/gatehouse-id/gatehouse/internal/core/account"
@@ -16,6 +17,7 @@ import (
 	"github.com/gatehouse-id/gatehouse/internal/core/social"
 	"github.com/gatehouse-id/gatehouse/internal/core/tenant"
 	"github.com/gatehouse-id/gatehouse/internal/kit/fault"
+	"github.com/gatehouse-id/gatehouse/internal/kit/paging"
 	"github.com/gatehouse-id/gatehouse/internal/kit/patch"
 )
 
@@ -133,11 +135,28 @@ func regrant(ctx context.Context, s step, was struct{ Expires *time.Time }) erro
 	return err
 }
 
+// unheld refuses to take back the making of a thing that people have since been given. The mirror would
+// too, but only after MongoDB, which has no part in the transaction, had taken it from them for a moment.
+func (s step) unheld(holders int, err error) error {
+	if err == nil && holders > 0 && strings.HasSuffix(s.Action, ".created") {
+		return changed("people hold %q now", s.Target.Name)
+	}
+	return err
+}
+
 func deleteRole(ctx context.Context, s step) error {
+	impact, err := s.RBAC.Impact(ctx, s.actor, s.TenantID, s.Target.Name)
+	if err := s.unheld(impact.Holders, err); err != nil {
+		return err
+	}
 	return s.RBAC.DeleteRole(ctx, s.actor, s.TenantID, s.Target.Name)
 }
 
 func deletePermission(ctx context.Context, s step) error {
+	bearers, err := s.RBAC.Bearers(ctx, s.actor, s.TenantID, s.Target.Name, paging.Request{Size: 1})
+	if err := s.unheld(len(bearers.Items), err); err != nil {
+		return err
+	}
 	return s.RBAC.DeletePermission(ctx, s.actor, s.TenantID, s.Target.Name)
 }
 
