@@ -81,7 +81,7 @@ func (c *console) applicationFields(r *ui.Request, app *application.Application)
 		{Name: "redirectUris", Label: "Redirect addresses", Type: "textarea", Value: strings.Join(app.RedirectURIs, "\n"), Help: "One a line: where people may return after signing in."},
 		{Name: "postLogoutRedirectUris", Label: "Addresses after sign-out", Type: "textarea", Value: strings.Join(app.LogoutURIs, "\n"), Help: "One a line."},
 		role,
-		ui.Switch("public", "Public client", "For a program in a browser or on a phone, which cannot keep a secret and so gets none.", app.Public),
+		ui.Switch("public", "Public client", "For a program in a browser or on a phone, which cannot keep a secret and so gets none. Turning it on discards any secret for good.", app.Public),
 	}, err
 }
 
@@ -125,7 +125,7 @@ func (c *console) updateApplication(r *ui.Request, app application.Application) 
 
 func (c *console) rotationForm(r *ui.Request) (ui.Form, error) {
 	app, err := c.getApplication(r)
-	return ui.Form{Title: "Rotate the secret of " + app.Name + "?", Intro: "The old secret stops working at once.", Submit: "Rotate", Danger: true}, err
+	return ui.Form{Title: "Rotate the secret of " + app.Name + "?", Intro: "The old secret stops working at once. This cannot be undone.", Submit: "Rotate", Danger: true}, err
 }
 
 func (c *console) rotateSecret(r *ui.Request) (ui.Outcome, error) {

@@ -35,9 +35,9 @@ func (c *console) mailServerRoutes(routes *ui.Routes) {
 		get: c.getMailServer, name: func(server mail.Server) string { return server.Name },
 		loses: func(_ *ui.Request, server mail.Server) (string, error) {
 			if server.Active {
-				return "Mail then goes through the server for all tenants or the one in the environment or, with neither, into files.", nil
+				return "Mail then goes through the server for all tenants or the one in the environment or, with neither, into files. This cannot be undone.", nil
 			}
-			return "It is not in use, so mail goes on as before.", nil
+			return "It is not in use, so mail goes on as before. This cannot be undone.", nil
 		},
 		remove: func(r *ui.Request, server mail.Server) error {
 			return c.Mail.DeleteServer(r.Ctx, r.Actor, server.TenantID, server.ID)
@@ -117,7 +117,7 @@ func mailServerFields(_ *ui.Request, server *mail.Server) ([]ui.Field, error) {
 	}
 	password := ui.Field{Name: "password", Label: "Password", Type: "password", Autocomplete: "new-password"}
 	if server.HasPassword {
-		password.Help = "Leave it empty to keep the stored one. A new host or user name needs it again."
+		password.Help = "Leave it empty to keep the stored one. A new host or user name needs it again. Replacing it cannot be undone."
 	}
 	return []ui.Field{
 		{Name: "host", Label: "Host", Value: server.Host, Required: true, Help: "Such as smtp.example.com."},

@@ -35,7 +35,7 @@ func (c *console) mailTypeRoutes(routes *ui.Routes) {
 			return err
 		},
 		loses: func(*ui.Request, mail.Type) (string, error) {
-			return "Its template goes with it, and programs can no longer send it.", nil
+			return "Its template goes with it, and programs can no longer send it. This cannot be undone.", nil
 		},
 		remove: func(r *ui.Request, kind mail.Type) error {
 			return c.Mail.DeleteType(r.Ctx, r.Actor, r.TenantID, kind.Name)

@@ -30,7 +30,7 @@ func (c *console) oauthRoutes(routes *ui.Routes) {
 			return c.Social.Update(r.Ctx, r.Actor, r.TenantID, config.ID, oauthPatch(r))
 		},
 		loses: func(*ui.Request, social.Config) (string, error) {
-			return "Nobody can sign in with it any more. Accounts keep their links, which work again if you add it again.", nil
+			return "Nobody can sign in with it any more. Accounts keep their links, which work again if you add it again. Its secret goes, so this cannot be undone.", nil
 		},
 		remove: func(r *ui.Request, config social.Config) error {
 			return c.Social.Delete(r.Ctx, r.Actor, r.TenantID, config.ID)
@@ -102,7 +102,7 @@ func (c *console) oauthFields(r *ui.Request, stored *social.Config) ([]ui.Field,
 	secret := ui.Field{Name: "clientSecret", Label: "Client secret", Type: "password", Autocomplete: "new-password", Required: true, Help: "It is stored encrypted, and never shown again."}
 	var err error
 	if stored != nil {
-		secret.Required, secret.Help = false, "Leave it empty to keep the stored one. A new issuer needs it again."
+		secret.Required, secret.Help = false, "Leave it empty to keep the stored one. A new issuer needs it again. Replacing it cannot be undone."
 	} else {
 		naming, err = c.newConfigFields(r, preset, naming)
 	}

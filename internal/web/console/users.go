@@ -171,7 +171,7 @@ func (c *console) changeUserEmail(r *ui.Request) (ui.Outcome, error) {
 func (c *console) userPasswordForm(r *ui.Request) (ui.Form, error) {
 	a, err := c.getUser(r)
 	return ui.Form{
-		Title: "Set a password for " + a.Email, Intro: "This ends the user's sessions.", Submit: "Save",
+		Title: "Set a password for " + a.Email, Intro: "This ends the user's sessions, and cannot be undone.", Submit: "Save",
 		Fields: append([]ui.Field{ui.NewPassword("password", "New password", true)}, own.Confirmation(r, a.ID)...),
 	}, err
 }

@@ -25,8 +25,8 @@ var userActions = []userAction{
 	{"enable", "enabled", "", (*account.Service).Enable},
 	{"unlock", "unlocked", "", (*account.Service).Unlock},
 	{"restore", "restored", "", (*account.Service).Restore},
-	{"disable", "disabled", "Sessions end, and API keys stop working, until you enable the account again.", (*account.Service).Disable},
-	{"deactivate", "deactivated", "Sessions end, and the account counts as deleted. You can restore it later.", (*account.Service).Deactivate},
+	{"disable", "disabled", "Sessions end for good. Signing in and API keys stop working until you enable the account again.", (*account.Service).Disable},
+	{"deactivate", "deactivated", "Sessions end for good, and the account counts as deleted. You can restore it later.", (*account.Service).Deactivate},
 }
 
 func (c *console) userActionRoutes(routes *ui.Routes) {
@@ -41,7 +41,7 @@ func (c *console) userActionRoutes(routes *ui.Routes) {
 	routes.Dialog("/gui/users/bulk", authz.ManageAccounts, bulkForm, c.runBulk)
 	routes.Dialog("/gui/users/{id}/providers/{provider}/unlink", authz.ManageAccounts, func(r *ui.Request) (ui.Form, error) {
 		a, err := c.getUser(r)
-		return ui.Form{Title: "Unlink " + r.Param("provider") + "?", Intro: a.Email + " will no longer sign in with it.", Submit: "Unlink", Danger: true,
+		return ui.Form{Title: "Unlink " + r.Param("provider") + "?", Intro: a.Email + " will no longer sign in with it. This cannot be undone: only they can link it again.", Submit: "Unlink", Danger: true,
 			Fields: own.Confirmation(r, a.ID)}, err
 	}, func(r *ui.Request) (ui.Outcome, error) {
 		return ui.Outcome{Message: "Provider unlinked.", Event: "socialAccountUnlinked"}, c.Accounts.Unlink(r.Ctx, r.Actor, r.TenantID, r.Param("id"), r.Param("provider"), r.Value("currentPassword"))

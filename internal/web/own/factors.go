@@ -22,11 +22,11 @@ func (p Pages) factorRoutes(routes *ui.Routes) {
 	}
 	confirmed("/totp", ui.Form{Title: "Add an authenticator app", Intro: "You will need the app's code, too, each time that you sign in. It replaces any app that you have now.", Submit: "Continue"}, p.beginTOTP)
 	routes.Add("POST "+p.Base+"/totp/confirm", authz.None, ui.Dialog{Form: p.enrolmentAgain, Submit: p.confirmTOTP}.Handle)
-	confirmed("/totp/remove", ui.Form{Title: "Remove the authenticator app?", Intro: "Its codes will no longer work.", Submit: "Remove", Danger: true},
+	confirmed("/totp/remove", ui.Form{Title: "Remove the authenticator app?", Intro: "Its codes will no longer work. This cannot be undone.", Submit: "Remove", Danger: true},
 		func(r *ui.Request, password string) (ui.Outcome, error) {
 			return ui.Outcome{Message: "Authenticator app removed."}, p.Factors.RemoveTOTP(r.Ctx, r.Actor, password)
 		})
-	confirmed("/recovery-codes", ui.Form{Title: "Make new recovery codes?", Intro: "The old ones will no longer work.", Submit: "Make codes"},
+	confirmed("/recovery-codes", ui.Form{Title: "Make new recovery codes?", Intro: "The old ones will no longer work. This cannot be undone.", Submit: "Make codes"},
 		func(r *ui.Request, password string) (ui.Outcome, error) {
 			return showRecovery(p.Factors.NewRecoveryCodes(r.Ctx, r.Actor, password))
 		})

@@ -49,7 +49,7 @@ func (p Pages) changeEmail(r *ui.Request) (ui.Outcome, error) {
 
 func passwordForm(r *ui.Request) (ui.Form, error) {
 	return ui.Form{
-		Title: "Change your password", Intro: "This signs you out everywhere else.", Submit: "Save",
+		Title: "Change your password", Intro: "This signs you out everywhere else, and cannot be undone.", Submit: "Save",
 		Fields: append(confirmation(r), ui.NewPassword("password", "New password", true)),
 	}, nil
 }
