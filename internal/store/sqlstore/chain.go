@@ -42,7 +42,9 @@ func (r chain) Place(ctx context.Context, links []activity.Link) error {
 	for i, l := range links {
 		rows[i] = []any{l.EntryID, l.At, l.Parts, l.Place, l.Hash}
 	}
-	return r.db.insertMany(ctx, "activity_links", linkColumns, rows, " ON CONFLICT (entry_id) DO UPDATE SET place = excluded.place, hash = excluded.hash", nil)
+	return r.db.InTx(ctx, func(ctx context.Context) error {
+		return r.db.insertMany(ctx, "activity_links", linkColumns, rows, " ON CONFLICT (entry_id) DO UPDATE SET place = excluded.place, hash = excluded.hash", nil)
+	})
 }
 
 func (r chain) Discard(ctx context.Context, entryID string) error {
