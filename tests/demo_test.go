@@ -30,7 +30,9 @@ func TestDemoServesSampleDataAndLeavesRealDataAlone(t *testing.T) {
 
 		access := printed(t, s.Output(), `^Console: (\S+)\nUsername: (\S+)\nPassword: (\S+)\n`)
 		assert.Equal(t, s.PublicURL()+"/gui/", access[0])
-		assert.Contains(t, s.Console(system, access[1], access[2]).Get("/gui/tenants").Is(200).Body, "Alder Freight")
+		root := s.Console(system, access[1], access[2])
+		assert.Contains(t, root.Get("/gui/tenants").Is(200).Body, "Alder Freight")
+		assert.Contains(t, root.HTMX().Post("/gui/logs/verify", nil).Is(200).Body, "The log is whole")
 		s.Anonymous().Authenticate(system, harness.AdminEmail, harness.AdminPassword).Problem(400)
 
 		sample := printed(t, s.Output(), `/gui/login\?tenant=(\S+) as (\S+)`)
