@@ -40,7 +40,10 @@ func (p *Bcrypt) Verify(ctx context.Context, hash, password string) (ok bool, up
 		if ok, known = matches(hash, password); !known {
 			hashBcrypt(password)
 		}
-		if ok && !IsBcrypt(hash) && len(password) <= bcryptMaxBytes {
+		// bcrypt reads no further, so it would take a full-length password with anything after it.
+		if len(password) > bcryptMaxBytes {
+			ok = ok && !IsBcrypt(hash)
+		} else if ok && !IsBcrypt(hash) {
 			upgraded = hashBcrypt(password)
 		}
 	})
