@@ -220,7 +220,7 @@ func TestOldSignInNeedsThePasswordForOwnChanges(t *testing.T) {
 			if pattern == "PUT accounts/email" {
 				ada = tn.Newcomer()
 			}
-			_, err := s.DB().ExecContext(t.Context(), "UPDATE sessions SET created = created - $1 WHERE account_id = $2", time.Hour.Milliseconds(), account.ID)
+			_, err := s.DB().ExecContext(t.Context(), "UPDATE sessions SET signed_in = signed_in - $1 WHERE account_id = $2", time.Hour.Milliseconds(), account.ID)
 			require.NoError(t, err)
 			method, route, _ := strings.Cut(pattern, " ")
 			for _, password := range []string{"", wrongPassword} {
