@@ -55,7 +55,7 @@ func TestDirectoryKeepsTheContractAndScansNoCollection(t *testing.T) {
 	database := mongotest.Real(t)
 	db := open(t, database)
 	scans := profile(t, database, J{"planSummary": J{"$regex": "COLLSCAN"}})
-	storetest.Directory(t, db.Directory(), db.Tx)
+	storetest.Directory(t, db.Directory(), db.Tx, 250) // it searches a tenant of any size alike
 	assert.Empty(t, scans())
 }
 

@@ -56,7 +56,7 @@ func (d database) raw(t *testing.T) *sql.DB {
 func TestDirectoryKeepsTheContract(t *testing.T) {
 	onBothDatabases(t, func(t *testing.T, d database) {
 		db := d.store(t)
-		storetest.Directory(t, db.Directory(), db)
+		storetest.Directory(t, db.Directory(), db, 5050) // past 5,000 it searches by the trigram index
 	})
 }
 

@@ -83,12 +83,13 @@ func (s *directorySuite) TestEveryListRefusesABadCursor() {
 
 func (s *directorySuite) TestAccountSearchIsLiteralInASmallTenant() { s.checkAccountSearch() }
 
-// Past 5,000 accounts a store may search by an index, which must give the same answers.
+// In a large tenant a store may search by an index, which must give the same answers.
 func (s *crowdSuite) TestAccountSearchIsLiteralInALargeTenant() {
-	accounts := s.crowd(5050)
+	accounts := s.crowd(s.largeTenant)
+	offset := len(accounts) - 50
 	s.checkAccountSearch()
-	page := got(s.accountList(s.home, account.Filter{Query: "@CROWD"})(paging.Request{Size: 10, Offset: 5000, Count: true})).must(s.T())
-	s.Equal(accounts[5000:5010], page.Items)
+	page := got(s.accountList(s.home, account.Filter{Query: "@CROWD"})(paging.Request{Size: 10, Offset: offset, Count: true})).must(s.T())
+	s.Equal(accounts[offset:offset+10], page.Items)
 	s.Equal(len(accounts), page.Total)
 }
 

@@ -12,11 +12,12 @@ import (
 )
 
 // Directory checks the directory's repositories, one call at a time. It uses tx only to load many
-// accounts quickly, and never relies on a rollback.
-func Directory(t *testing.T, directory store.Directory, tx txn.Runner) {
+// accounts quickly, and never relies on a rollback. largeTenant is a number of accounts, 50 or more,
+// that is past any at which the store changes how it searches.
+func Directory(t *testing.T, directory store.Directory, tx txn.Runner, largeTenant int) {
 	t.Helper()
 	DirectoryWithoutCrowds(t, directory, tx)
-	suite.Run(t, &crowdSuite{listFixture{directoryFixture{Directory: directory}, tx}})
+	suite.Run(t, &crowdSuite{listFixture{directoryFixture{Directory: directory}, tx}, largeTenant})
 }
 
 // DirectoryWithoutCrowds leaves out the checks that make thousands of accounts, for a stand-in that
@@ -46,6 +47,9 @@ type listFixture struct {
 
 type directorySuite struct{ listFixture }
 
-type crowdSuite struct{ listFixture }
+type crowdSuite struct {
+	listFixture
+	largeTenant int
+}
 
 type concurrencySuite struct{ directoryFixture }
