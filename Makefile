@@ -9,6 +9,9 @@ TESTFLAGS ?=
 # For example: make bench BENCHFLAGS='-database sqlite -duration 3s'
 BENCHFLAGS ?=
 
+# FerretDB is built only where it must stand in for MongoDB.
+MONGODB := $(or $(TEST_MONGODB_URL),$(wildcard bin/mongodb/bin/mongod),$(shell command -v mongod))
+
 .PHONY: help run demo build test lint bench openapi
 
 help: ## List the targets
@@ -24,8 +27,9 @@ build: ## Build ./bin/gatehouse
 	CGO_ENABLED=0 go build -ldflags '$(LDFLAGS)' -o bin/gatehouse ./cmd/gatehouse
 
 # -count=1, because Go's test cache cannot see the sources of a binary that a test builds.
-test: bin/ferretdb ## Run every test, then list what was skipped and why
-	@set -o pipefail; go test -json -count=1 -timeout=15m $(TESTFLAGS) $(PACKAGES) | go run ./scripts/testreport
+# -vet=off, because lint runs those checks.
+test: $(if $(MONGODB),,bin/ferretdb) ## Run every test, then list what was skipped and why
+	@set -o pipefail; go test -json -count=1 -vet=off -timeout=15m $(TESTFLAGS) $(PACKAGES) | go run ./scripts/testreport
 
 lint: bin/golangci-lint ## Check the Go code and the shell scripts
 	bin/golangci-lint run $(PACKAGES)

@@ -1,7 +1,10 @@
 package tests
 
 import (
+	"flag"
 	"os"
+	"runtime"
+	"strconv"
 	"testing"
 
 	"github.com/gatehouse-id/gatehouse/tests/browser"
@@ -9,6 +12,11 @@ import (
 )
 
 func TestMain(m *testing.M) {
+	// These tests often wait, for a disk or a time-out, so one for each core leaves a small machine idle.
+	// A -parallel on the command line is read later, and wins.
+	if err := flag.Set("test.parallel", strconv.Itoa(max(3, runtime.GOMAXPROCS(0)))); err != nil {
+		panic(err)
+	}
 	code := harness.Main(m)
 	browser.Stop()
 	os.Exit(code)

@@ -89,7 +89,7 @@ func answering(status int, body string) http.HandlerFunc {
 func TestMongoTokensOfBulwarkAuthOpenTheAPI(t *testing.T) {
 	t.Parallel()
 	auth := newBulwarkAuth(t)
-	s := harness.Ferret.Start(t, Env{"BULWARK_AUTH_URL": auth.URL + "/"})
+	s := harness.Bulwark.Start(t, Env{"BULWARK_AUTH_URL": auth.URL + "/"})
 	tn := s.NewTenant()
 	admin := J{"roles": []string{"tenant_admin"}}
 

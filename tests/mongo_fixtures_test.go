@@ -6,7 +6,6 @@ import (
 	"time"
 
 	"github.com/google/uuid"
-	"golang.org/x/crypto/bcrypt"
 
 	"github.com/gatehouse-id/gatehouse/tests/harness"
 )
@@ -17,12 +16,7 @@ var longAgo = time.Date(2024, 3, 4, 5, 6, 7, 0, time.UTC)
 // absent, as a field's value, leaves the field out of a document.
 type absent struct{}
 
-func cheapBcrypt(secret string) string {
-	hash, _ := bcrypt.GenerateFromPassword([]byte(secret), bcrypt.MinCost)
-	return string(hash)
-}
-
-var cheapPassword = cheapBcrypt(harness.Password)
+var cheapBcrypt, cheapPassword = harness.CheapBcrypt, harness.CheapPassword
 
 // bulwarkDocument has the fields that all of a tenant's documents have, then each set of others over them.
 func bulwarkDocument(tenantID string, fields ...J) J {
@@ -62,10 +56,10 @@ func (a sharedAccount) signIn() harness.Session {
 	return a.server.SignIn(a.tenantID, a.email, harness.Password)
 }
 
-// onFerret gives a test a tenant of its own on the shared server beside FerretDB.
-func onFerret(t *testing.T) (*Server, harness.Tenant) {
+// besideBulwark gives a test a tenant of its own on the shared server of harness.Bulwark.
+func besideBulwark(t *testing.T) (*Server, harness.Tenant) {
 	t.Helper()
 	t.Parallel()
-	s := harness.Ferret.Shared(t)
+	s := harness.Bulwark.Shared(t)
 	return s, s.NewTenant()
 }

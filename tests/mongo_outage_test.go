@@ -13,7 +13,7 @@ import (
 
 func TestMongoDownIs503UntilItIsBack(t *testing.T) {
 	t.Parallel()
-	s := harness.Ferret.New(t)
+	s := harness.Bulwark.New(t)
 	line := s.Mongo().Line(t)
 	s.Set(Env{"DB_CONNECTION": line.URL}).Start()
 	tn := s.Tenant("default")
@@ -39,7 +39,7 @@ func TestMongoDownIs503UntilItIsBack(t *testing.T) {
 
 func TestMongoPasswordNeverReachesTheLog(t *testing.T) {
 	t.Parallel()
-	s := harness.Ferret.New(t, Env{"LOG_LEVEL": "debug"})
+	s := harness.Bulwark.New(t, Env{"LOG_LEVEL": "debug"})
 	line := s.Mongo().Line(t)
 	line.Cut()
 	login := "mongodb://gatehouse:hunter2"
@@ -58,7 +58,7 @@ func TestMongoPasswordNeverReachesTheLog(t *testing.T) {
 
 func TestMongoChangeCutShortByACrashIsSettledAtTheNextStart(t *testing.T) {
 	t.Parallel()
-	s := harness.Ferret.New(t)
+	s := harness.Bulwark.New(t)
 	line := s.Mongo().Line(t)
 	s.Set(Env{"DB_CONNECTION": line.URL}).Start()
 	tn := s.Tenant("default")
@@ -90,7 +90,7 @@ func TestMongoChangeCutShortByACrashIsSettledAtTheNextStart(t *testing.T) {
 
 func TestMongoIsLeftAloneByTheDemo(t *testing.T) {
 	t.Parallel()
-	s := harness.Ferret.New(t, Env{"TMPDIR": t.TempDir()}).Launch("demo").Ready()
+	s := harness.Bulwark.New(t, Env{"TMPDIR": t.TempDir()}).Launch("demo").Ready()
 	collections, err := s.Mongo().ListCollectionNames(t.Context(), J{})
 	require.NoError(t, err)
 	assert.Empty(t, collections)

@@ -12,7 +12,7 @@ import (
 )
 
 func TestMongoListsThatAreAbsentNullOrEmptyReadAlike(t *testing.T) {
-	s, tn := onFerret(t)
+	s, tn := besideBulwark(t)
 	tn.NewPermission("docs:read")
 	for i, list := range []any{absent{}, nil, []any{}} {
 		ada := addBulwarkAccount(s, tn.ID, J{"roles": list, "permissions": list, "socialProviders": list})
@@ -30,7 +30,7 @@ func TestMongoListsThatAreAbsentNullOrEmptyReadAlike(t *testing.T) {
 }
 
 func TestMongoPlainUUIDIsNoPassword(t *testing.T) {
-	s, tn := onFerret(t)
+	s, tn := besideBulwark(t)
 	filler, google := uuid.NewString(), []J{{"name": "google", "socialId": "1234"}}
 	ada := addBulwarkAccount(s, tn.ID, J{"password": filler, "socialProviders": google})
 	tn.Get(ada.path).Has(J{"socialProviders": google})
@@ -39,7 +39,7 @@ func TestMongoPlainUUIDIsNoPassword(t *testing.T) {
 }
 
 func TestMongoRoleAddedDirectlyCountsOnTheNextRequest(t *testing.T) {
-	s, tn := onFerret(t)
+	s, tn := besideBulwark(t)
 	ada := addBulwarkAccount(s, tn.ID, nil)
 	session := ada.signIn()
 	session.Get("accounts").Problem(403)
@@ -54,7 +54,7 @@ func TestMongoRoleAddedDirectlyCountsOnTheNextRequest(t *testing.T) {
 }
 
 func TestMongoTenantAdminCountsWithoutItsRoleDocument(t *testing.T) {
-	s, _ := onFerret(t)
+	s, _ := besideBulwark(t)
 	id := uuid.NewString()
 	s.AddDocuments("tenants", bulwarkDocument("", J{"id": id, "tenantId": absent{}, "name": harness.Unique("old"), "description": "", "domain": ""}))
 	ada := addBulwarkAccount(s, id, J{"roles": []string{"tenant_admin"}})
@@ -63,7 +63,7 @@ func TestMongoTenantAdminCountsWithoutItsRoleDocument(t *testing.T) {
 }
 
 func TestMongoKeysOfBulwarkWorkAndItsOldOnesAreListed(t *testing.T) {
-	s, tn := onFerret(t)
+	s, tn := besideBulwark(t)
 	ada, secret := addBulwarkAccount(s, tn.ID, nil), uuid.NewString()
 	add := func(prefix string, fields J) {
 		s.AddDocuments("apiKeys", bulwarkDocument(tn.ID, J{
@@ -86,7 +86,7 @@ func TestMongoKeysOfBulwarkWorkAndItsOldOnesAreListed(t *testing.T) {
 }
 
 func TestMongoMalformedDocumentIsReportedAndSpoilsNoList(t *testing.T) {
-	s, tn := onFerret(t)
+	s, tn := besideBulwark(t)
 	first := addBulwarkAccount(s, tn.ID, nil)
 	var broken []sharedAccount
 	for _, fields := range []J{{"roles": "private-value"}, {"email": 7}, {"email": absent{}}, {"created": "private-value"}, {"socialProviders": []int{1}}} {
@@ -124,7 +124,7 @@ func TestMongoMalformedDocumentIsReportedAndSpoilsNoList(t *testing.T) {
 }
 
 func TestMongoAddressesKeepTheirCaseAndTwinsNeedTheExactOne(t *testing.T) {
-	s, tn := onFerret(t)
+	s, tn := besideBulwark(t)
 	lone := addBulwarkAccount(s, tn.ID, J{"email": "Grace.Hopper@Example.com"})
 	s.SignIn(tn.ID, "grace.hopper@example.COM", harness.Password).Validate().Has(J{"accountId": lone.id, "subject": lone.email})
 	tn.Post("accounts", J{"email": "grace.hopper@example.com"}).Problem(409)
@@ -143,7 +143,7 @@ func TestMongoAddressesKeepTheirCaseAndTwinsNeedTheExactOne(t *testing.T) {
 
 func TestMongoFirstStartKeepsWhatIsThereAndSaysWhatChanges(t *testing.T) {
 	t.Parallel()
-	s := harness.Ferret.New(t)
+	s := harness.Bulwark.New(t)
 	bare := J{"id": "default", "name": "", "description": "", "domain": ""}
 	s.AddDocuments("tenants", bare)
 	s.AddDocuments("roles", bulwarkDocument("default", J{"name": "support", "permissionIds": []string{"rbac:read"}}))

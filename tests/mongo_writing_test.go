@@ -42,7 +42,7 @@ func isBcryptOf(t *testing.T, secret, hash string) {
 var justMade = J{"id": anyText, "created": anyTime, "modified": anyTime}
 
 func TestMongoNewDocumentsHaveBulwarksShape(t *testing.T) {
-	s, tn := onFerret(t)
+	s, tn := besideBulwark(t)
 	own := J{"tenantId": tn.ID}
 	isDocument(t, s.Document("tenants", J{"id": tn.ID}), justMade, J{"name": anyText, "description": "made by a test", "domain": ""})
 	isDocument(t, s.Document("roles", own), justMade, own,
@@ -58,7 +58,7 @@ func TestMongoNewDocumentsHaveBulwarksShape(t *testing.T) {
 	tn.NewRole("editor")
 	isDocument(t, s.Document("roles", with(own, "name", "editor")), justMade, own, J{"name": "editor", "description": "made by a test", "permissionIds": []any{}})
 
-	ada := tn.NewAccount()
+	ada := tn.NewAccountWith(J{"password": harness.Password})
 	account := J{
 		"email": ada.Email, "password": anyText, "verificationToken": anyText, "isVerified": true, "isEnabled": true, "isDeleted": false,
 		"socialProviders": []any{}, "roles": []any{}, "permissions": []any{},
@@ -91,7 +91,7 @@ func changes(t *testing.T, s *Server, collection string, filter J) func(reply *h
 }
 
 func TestMongoAccountChangesTouchOnlyTheirFields(t *testing.T) {
-	s, tn := onFerret(t)
+	s, tn := besideBulwark(t)
 	tn.NewRole("editor", "docs:read")
 	github := J{"name": "github", "socialId": "2", "avatar": "a.png"}
 	ada := addBulwarkAccount(s, tn.ID, J{"roles": []string{"theirs"}, "socialProviders": []J{{"name": "google", "socialId": "1"}, github}})
@@ -129,7 +129,7 @@ func TestMongoAccountChangesTouchOnlyTheirFields(t *testing.T) {
 }
 
 func TestMongoOtherChangesTouchOnlyTheirFields(t *testing.T) {
-	s, tn := onFerret(t)
+	s, tn := besideBulwark(t)
 	own := J{"tenantId": tn.ID}
 	labels := J{"name": harness.Unique("renamed"), "description": "another", "domain": harness.Unique("d") + ".example.com"}
 	changed := changes(t, s, "tenants", J{"id": tn.ID})
@@ -160,7 +160,7 @@ func TestMongoOtherChangesTouchOnlyTheirFields(t *testing.T) {
 }
 
 func TestMongoTemplatesStayOnesThatBulwarkAuthCanRender(t *testing.T) {
-	s, tn := onFerret(t)
+	s, tn := besideBulwark(t)
 	const path, plain, richer = "email/templates/forgot", "<p>{{.URL}} {{.Token}}</p>", "<p>{{.Link}}</p>"
 	forgot := J{"tenantId": tn.ID, "name": "forgot"}
 	s.SetDocuments("emails", forgot, unknownFields)
@@ -179,7 +179,7 @@ func TestMongoTemplatesStayOnesThatBulwarkAuthCanRender(t *testing.T) {
 }
 
 func TestMongoTokensOfBulwarkAuthGoWithTheAccountsAccess(t *testing.T) {
-	s, tn := onFerret(t)
+	s, tn := besideBulwark(t)
 	signedIn := func(tenantID, email string) J {
 		rows := J{"tenantId": tenantID, "email": email}
 		s.AddDocuments("tokens", with(rows, "clientId", "web"), with(rows, "clientId", "phone"))
@@ -207,7 +207,7 @@ func TestMongoTokensOfBulwarkAuthGoWithTheAccountsAccess(t *testing.T) {
 }
 
 func TestMongoSignInTurnsAnotherHashSchemeIntoBcrypt(t *testing.T) {
-	s, tn := onFerret(t)
+	s, tn := besideBulwark(t)
 	argon := harness.SQLite.Shared(t).NewTenant().NewAccount().PasswordHash()
 	require.Contains(t, argon, "$argon2id$")
 	ada := addBulwarkAccount(s, tn.ID, J{"password": argon})

@@ -1,11 +1,17 @@
 package harness
 
 import (
+	"context"
 	"fmt"
 	"maps"
 	"net/http"
 	"strings"
+	"sync"
 	"sync/atomic"
+
+	"github.com/stretchr/testify/require"
+
+	"github.com/gatehouse-id/gatehouse/internal/kit/password"
 )
 
 // What every installation and fixture starts with.
@@ -94,13 +100,42 @@ func (t Tenant) NewAccount(roles ...string) Account {
 }
 
 // NewAccountWith makes an account from these fields, adding an address and a password if they have none.
+// Only a password among the fields is sure to be hashed by the server.
 func (t Tenant) NewAccountWith(fields J) Account {
 	t.server.t.Helper()
 	body := J{"email": Unique("user") + "@example.com", "password": Password}
 	maps.Copy(body, fields)
+	_, given := fields["password"]
+	hash := t.server.readyHash()
+	ready := hash != "" && !given
+	if ready {
+		delete(body, "password")
+	}
 	made := t.Post("accounts", body).Is(http.StatusCreated).Obj()
-	return Account{ID: made.Str("id"), Email: made.Str("email"), Path: "accounts/" + made.Str("id"), tenant: t}
+	account := Account{ID: made.Str("id"), Email: made.Str("email"), Path: "accounts/" + made.Str("id"), tenant: t}
+	if ready {
+		account.SetPasswordHash(hash)
+	}
+	return account
 }
+
+// readyHash is a hash of Password that spares the server making one, if there is a quick way to store it.
+func (s *Server) readyHash() string {
+	switch {
+	case s.mongo != nil:
+		return CheapPassword
+	case s.db != nil:
+		hash, err := argonPassword()
+		require.NoError(s.t, err)
+		return hash
+	}
+	return ""
+}
+
+// argonPassword has the full cost, since a sign-in would replace a cheaper one.
+var argonPassword = sync.OnceValues(func() (string, error) {
+	return password.NewArgon2(password.NewGate(1)).Hash(context.Background(), "password", Password)
+})
 
 // Ref is the body that names the account.
 func (a Account) Ref() J { return J{"accountId": a.ID} }

@@ -37,7 +37,7 @@ func Main(m *testing.M) int {
 		return 1
 	}
 	defer func() {
-		for _, store := range append(stores, Ferret) {
+		for _, store := range append(stores, Bulwark) {
 			if store.shared != nil {
 				store.shared.Kill()
 			}
@@ -83,7 +83,7 @@ var build = sync.OnceValues(func() (string, error) {
 		}
 	}
 	binary := filepath.Join(runDir, "gatehouse")
-	cmd := exec.CommandContext(context.Background(), "go", "build", "-o", binary, "./cmd/gatehouse")
+	cmd := exec.CommandContext(context.Background(), "go", "build", "-ldflags=-w", "-o", binary, "./cmd/gatehouse")
 	cmd.Dir = root
 	if out, err := cmd.CombinedOutput(); err != nil {
 		return "", fmt.Errorf("build gatehouse: %w\n%s", err, out)

@@ -3,9 +3,19 @@ package harness
 import (
 	"github.com/stretchr/testify/require"
 	"go.mongodb.org/mongo-driver/v2/bson"
+	"golang.org/x/crypto/bcrypt"
 
 	"github.com/gatehouse-id/gatehouse/internal/store/mongotest"
 )
+
+// CheapBcrypt hashes a secret at bcrypt's lowest cost.
+func CheapBcrypt(secret string) string {
+	hash, _ := bcrypt.GenerateFromPassword([]byte(secret), bcrypt.MinCost) // fails only past 72 bytes
+	return string(hash)
+}
+
+// CheapPassword is such a hash of Password.
+var CheapPassword = CheapBcrypt(Password)
 
 // Mongo returns the database of the server's directory, or nil if that is in SQL.
 func (s *Server) Mongo() *mongotest.Database { return s.mongo }

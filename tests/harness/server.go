@@ -1,6 +1,7 @@
 package harness
 
 import (
+	"database/sql"
 	"encoding/json"
 	"net/http"
 	"os"
@@ -22,6 +23,7 @@ type Server struct {
 	t          testing.TB
 	env        Env
 	mongo      *mongotest.Database
+	db         *sql.DB // kept open for a shared server
 	process    *process
 	adminToken string
 }

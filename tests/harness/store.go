@@ -37,8 +37,9 @@ var (
 	// Mongo is a real MongoDB where the machine has one, and FerretDB elsewhere. SQLite holds the rest.
 	Mongo = &Store{Name: "mongodb", provision: SQLite.provision, directory: mongotest.Any}
 
-	// Ferret is for the tests of the shared database's documents. It is not among the stores of EachStore.
-	Ferret = &Store{Name: "ferretdb", provision: SQLite.provision, directory: mongotest.Ferret}
+	// Bulwark is for the tests of the shared database's documents, some of which are malformed. It is
+	// FerretDB where that is built, and is not among the stores of EachStore.
+	Bulwark = &Store{Name: "bulwark", provision: SQLite.provision, directory: mongotest.FerretFirst}
 
 	stores = []*Store{SQLite, Postgres, Mongo}
 )
@@ -96,6 +97,7 @@ func (store *Store) Shared(t testing.TB) *Server {
 		store.shared = store.New(lasting{t}, Proxied).Launch("serve")
 		// The first server of a list starts in use, which no test may cause here.
 		store.shared.Ready().NewIdleMailServer(SharedMailServers)
+		store.shared.db = store.shared.DB()
 	}
 	require.NotEmpty(t, store.shared.adminToken, "the shared server did not start")
 	view := *store.shared
@@ -106,6 +108,9 @@ func (store *Store) Shared(t testing.TB) *Server {
 // DB opens the server's SQL database, to arrange or see what no door can.
 func (s *Server) DB() *sql.DB {
 	s.t.Helper()
+	if s.db != nil {
+		return s.db
+	}
 	driver, source := "pgx", s.env["DATABASE_URL"]
 	if source == "" {
 		driver, source = "sqlite", filepath.Join(s.DataDir(), "gatehouse.db")+"?_pragma=busy_timeout(10000)"

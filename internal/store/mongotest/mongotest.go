@@ -45,12 +45,13 @@ func Real(t testing.TB) Database {
 	return newDatabase(t, mongod)
 }
 
-// Ferret returns a database on FerretDB. If that is not built it skips the test, or fails it with CI set.
+// Ferret returns a database on FerretDB. If that is not built it skips the test, or fails it when
+// CI is set and there is no real MongoDB either.
 func Ferret(t testing.TB) Database {
 	t.Helper()
 	if built("ferretdb") == "" {
 		const advice = "FerretDB is not built: run make bin/ferretdb"
-		require.Empty(t, os.Getenv("CI"), advice)
+		require.True(t, HasReal() || os.Getenv("CI") == "", advice)
 		t.Skip(advice)
 	}
 	return newDatabase(t, ferretDB)
@@ -63,6 +64,15 @@ func Any(t testing.TB) Database {
 		return Real(t)
 	}
 	return Ferret(t)
+}
+
+// FerretFirst is Ferret where that is built, and otherwise Any.
+func FerretFirst(t testing.TB) Database {
+	t.Helper()
+	if built("ferretdb") != "" {
+		return Ferret(t)
+	}
+	return Any(t)
 }
 
 func newDatabase(t testing.TB, shared *testserver.Shared[*server]) Database {

@@ -24,7 +24,7 @@ func TestEachDatabaseIsEmpty(t *testing.T) {
 }
 
 func TestACutLineCarriesNothingUntilMended(t *testing.T) {
-	line := Ferret(t).Line(t)
+	line := Any(t).Line(t)
 	client, err := mongo.Connect(options.Client().ApplyURI(line.URL))
 	require.NoError(t, err)
 	defer client.Disconnect(t.Context())
