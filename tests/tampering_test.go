@@ -142,6 +142,23 @@ func TestCheckpointShowsACutTailEvenAfterTheLogHasGrownBack(t *testing.T) {
 	})
 }
 
+func TestAdoptVouchesOnlyForEntriesOlderThanTheChain(t *testing.T) {
+	harness.EachStore(t, func(t *testing.T, store *Store) {
+		s := store.Start(t)
+		v, tn := vandal{t, s.DB()}, s.NewTenant()
+		v.awaitSeal()
+		v.run("", "DELETE FROM activity_links") // as an upgrade finds the log
+		old, later := len(s.Admin().Get("/api/v1/admin/activity").List()), logged(tn, 1)[0]
+		assert.Contains(t, s.Run("activity", "verify").Stderr, "gatehouse activity adopt")
+		assert.Equal(t, fmt.Sprintf("Entries adopted: %d.\n", old), s.Run("activity", "adopt").Stdout)
+		checkpointOf(t, s, "")
+
+		v.run(later, copyEntry)
+		assert.Equal(t, "Entries adopted: 0.\n", s.Run("activity", "adopt").Stdout)
+		assert.Contains(t, s.Run("activity", "verify").Stderr, "forged-"+later)
+	})
+}
+
 func TestLogVerifiesAfterAPurgeATenantsDeletionAndARestore(t *testing.T) {
 	harness.EachStore(t, func(t *testing.T, store *Store) {
 		key := Env{"SECRET_KEY": harness.SecretKey}

@@ -26,7 +26,14 @@ func activityCommand() *cobra.Command {
 		return fmt.Errorf("the activity log was tampered with; first: %s", verdict.Findings[0].Detail)
 	})
 	verify.Flags().StringVar(&checkpoint, "checkpoint", "", "the `checkpoint` of an earlier check, to find entries cut off the end")
-	return group("activity", "Work with the activity log", verify)
+	adopt := appCommand("adopt", "Vouch for the entries from before the log was chained, once, after an upgrade", func(cmd *cobra.Command, a *app.App) error {
+		adopted, err := a.Activity.Adopt(cmd.Context(), authz.Operator())
+		if err == nil {
+			_, err = fmt.Fprintf(cmd.OutOrStdout(), "Entries adopted: %d.\n", adopted)
+		}
+		return err
+	})
+	return group("activity", "Work with the activity log", verify, adopt)
 }
 
 func describeVerdict(v activity.Verdict) string {

@@ -62,7 +62,7 @@ type ChainRepository interface {
 	AtOneInstant(ctx context.Context, read func(context.Context) error) error
 	// Walk gives each link, the chained ones in order, with its entry or nil.
 	Walk(ctx context.Context, each func(Link, *Row) error) error
-	// Strays returns the id, time, tenant and action of the oldest entries that have no link.
+	// Strays returns the oldest entries that have no link.
 	Strays(ctx context.Context, limit int) ([]Row, error)
 }
 
@@ -115,9 +115,13 @@ func (k keyed) link(e Entry) (Link, error) {
 	for _, field := range []*string{&row.TenantID, &row.ActorID, &row.TargetID, &row.ActorEmail, &row.IP, &row.TargetName} {
 		*field = text.Storable(*field)
 	}
-	l := Link{EntryID: e.ID, At: row.At, Parts: k.parts(row)}
+	return k.waiting(row), errors.Join(beforeErr, err)
+}
+
+func (k keyed) waiting(row Row) Link {
+	l := Link{EntryID: row.ID, At: row.At, Parts: k.parts(row)}
 	l.Hash = k.hash(l, "")
-	return l, errors.Join(beforeErr, err)
+	return l
 }
 
 func number(n int64) string { return strconv.FormatInt(n, 10) }

@@ -104,6 +104,7 @@ type verifier struct {
 	start, last, kept Link
 	keptFound         bool
 	seen              int
+	began             int64 // the time of link 1, while retention has left it
 }
 
 func (v *verifier) begin() {
@@ -122,6 +123,10 @@ func (v *verifier) find(harm Harm, entryID string, at int64, format string, args
 }
 
 func (v *verifier) inserted(row Row) {
+	if v.last.Place == 0 || row.At < v.began {
+		v.find(Inserted, row.ID, row.At, "entry %.64q (%.64q) was inserted, or is older than the chain; only after an upgrade, run gatehouse activity adopt", row.ID, row.Action)
+		return
+	}
 	v.find(Inserted, row.ID, row.At, "entry %.64q (%.64q) was inserted: Gatehouse has no link for it", row.ID, row.Action)
 }
 
@@ -149,6 +154,9 @@ func (v *verifier) follow(l Link, row *Row) {
 		v.find(Altered, l.EntryID, l.At, "the link of entry %.64q was altered or forged", l.EntryID)
 	default:
 		v.compare(l, row)
+	}
+	if l.Place == 1 {
+		v.began = l.At
 	}
 	v.last, v.keptFound = l, v.keptFound || (l.Place == v.kept.Place && l.Hash == v.kept.Hash)
 }

@@ -97,17 +97,22 @@ func (r chain) AtOneInstant(ctx context.Context, read func(context.Context) erro
 	return read(context.WithValue(ctx, txKey{r.db}, snapshot))
 }
 
+const rowColumns = "tenant_id, action, actor_type, actor_id, target_type, target_id, actor_email, ip, target_name, old_values, new_values"
+
+func rowFields(e *activity.Row) []any {
+	return []any{&e.TenantID, &e.Action, &e.ActorType, &e.ActorID, &e.TargetType, &e.TargetID, &e.ActorEmail, &e.IP, &e.TargetName, &e.Before, &e.After}
+}
+
 func (r chain) Walk(ctx context.Context, each func(activity.Link, *activity.Row) error) error {
 	columns := "l.entry_id, l.at, l.parts, l.place, l.hash, e.id IS NOT NULL, coalesce(e.at, 0)"
-	for column := range strings.FieldsSeq("tenant_id action actor_type actor_id target_type target_id actor_email ip target_name old_values new_values") {
+	for column := range strings.SplitSeq(rowColumns, ", ") {
 		columns += ", coalesce(e." + column + ", '')"
 	}
 	query := "SELECT " + columns + " FROM activity_links l LEFT JOIN activity e ON e.id = l.entry_id ORDER BY l.place"
 	return r.db.runner(ctx).query(ctx, statement{text: query}, func(row scanner) error {
 		var e activity.Row
 		var exists bool
-		l, err := scanLinkAnd(row, &exists, &e.At, &e.TenantID, &e.Action, &e.ActorType, &e.ActorID, &e.TargetType, &e.TargetID,
-			&e.ActorEmail, &e.IP, &e.TargetName, &e.Before, &e.After)
+		l, err := scanLinkAnd(row, append([]any{&exists, &e.At}, rowFields(&e)...)...)
 		if err := fault.First(err, ctx.Err()); err != nil {
 			return err
 		}
@@ -120,7 +125,7 @@ func (r chain) Walk(ctx context.Context, each func(activity.Link, *activity.Row)
 
 func (r chain) Strays(ctx context.Context, limit int) ([]activity.Row, error) {
 	return readAll(ctx, r.db, func(row scanner) (e activity.Row, err error) {
-		err = row.Scan(&e.ID, &e.At, &e.TenantID, &e.Action)
+		err = row.Scan(append([]any{&e.ID, &e.At}, rowFields(&e)...)...)
 		return e, err
-	}, "SELECT id, at, tenant_id, action FROM activity e WHERE NOT EXISTS (SELECT 1 FROM activity_links l WHERE l.entry_id = e.id) ORDER BY at LIMIT ?", limit)
+	}, "SELECT id, at, "+rowColumns+" FROM activity e WHERE NOT EXISTS (SELECT 1 FROM activity_links l WHERE l.entry_id = e.id) ORDER BY at LIMIT ?", limit)
 }

@@ -84,7 +84,9 @@ func (s *recordsSuite) TestWalkGivesEachLinkItsEntryAndStraysHaveNoLink() {
 	e := newEntry(s.home, "ada", "bob", longAgo-time.Hour)
 	e.ID, e.Before, e.After = links[1].EntryID, nil, activity.Fields{"name": "é"}
 	s.log(e)
-	stray := s.log(newEntry(s.home, "ada", "bob", longAgo))
+	stray := e
+	stray.ID, stray.Time = ident.New(), at(longAgo)
+	s.log(stray)
 
 	walked, rows := s.walk(s.ctx())
 	s.Equal(links, walked)
@@ -92,7 +94,9 @@ func (s *recordsSuite) TestWalkGivesEachLinkItsEntryAndStraysHaveNoLink() {
 		ID: e.ID, TenantID: s.home, Action: e.Action, ActorType: "account", ActorID: "ada", TargetType: "account", TargetID: "bob",
 		At: e.Time.UnixMilli(), ActorEmail: e.Actor.Email, IP: e.IP, TargetName: e.Target.Name, Before: "null", After: `{"name":"é"}`,
 	}}, rows)
-	s.Equal([]activity.Row{{ID: stray.ID, At: stray.Time.UnixMilli(), TenantID: s.home, Action: stray.Action}}, got(s.Chain.Strays(s.ctx(), 1)).must(s.T()))
+	want := *rows[1]
+	want.ID, want.At = stray.ID, stray.Time.UnixMilli()
+	s.Equal([]activity.Row{want}, got(s.Chain.Strays(s.ctx(), 1)).must(s.T()))
 	s.ErrorIs(s.Chain.Walk(s.ctx(), func(activity.Link, *activity.Row) error { return errRefused }), errRefused)
 	s.ok(s.Belongings.DeleteOfTenant(s.ctx(), s.home))
 }

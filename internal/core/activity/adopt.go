@@ -1,0 +1,67 @@
+package activity
+
+import (
+	"context"
+	"errors"
+	"slices"
+
+	"github.com/gatehouse-id/gatehouse/internal/core/authz"
+	"github.com/gatehouse-id/gatehouse/internal/kit/fault"
+)
+
+const adoptBatch = 5000
+
+var errFound = errors.New("found")
+
+// Adopt links the entries that are older than the chain, as they are now, and counts them. It takes an
+// admin's word, since a log from before an upgrade looks just like one whose links were wiped.
+func (s *Service) Adopt(ctx context.Context, actor authz.Actor) (adopted int, err error) {
+	if err := actor.RequireSystem(); err != nil {
+		return 0, err
+	}
+	// Logged first, so that the chain has a first link.
+	if err := s.Record(ctx, actor, Change{TenantID: authz.SystemTenant, Action: "activity.adopted", Target: Target{Type: "activity"}}); err != nil {
+		return 0, err
+	}
+	began, err := s.began(ctx)
+	for err == nil {
+		var rows []Row
+		rows, err = s.chain.Strays(ctx, adoptBatch)
+		if rows = slices.DeleteFunc(rows, func(row Row) bool { return row.At >= began }); err != nil || len(rows) == 0 {
+			break
+		}
+		adopted, err = adopted+len(rows), s.linkAll(ctx, rows)
+	}
+	return adopted, fault.First(err, s.Seal(ctx))
+}
+
+// began returns the time of link 1, or 0 if that is gone or not genuine.
+func (s *Service) began(ctx context.Context) (at int64, err error) {
+	if err := s.Seal(ctx); err != nil {
+		return 0, err
+	}
+	err = s.chain.Walk(ctx, func(l Link, _ *Row) error {
+		if l.Place == 1 && l.Hash == s.keyed.hash(l, "") {
+			at = l.At
+		}
+		if l.Place > 0 {
+			return errFound
+		}
+		return nil
+	})
+	if errors.Is(err, errFound) {
+		err = nil
+	}
+	return at, err
+}
+
+func (s *Service) linkAll(ctx context.Context, rows []Row) error {
+	return s.tx.InTx(ctx, func(ctx context.Context) error {
+		for _, row := range rows {
+			if err := s.chain.Add(ctx, s.keyed.waiting(row)); err != nil {
+				return err
+			}
+		}
+		return nil
+	})
+}
