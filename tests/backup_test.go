@@ -97,6 +97,7 @@ func TestBackupMovesAnInstallationToPostgreSQLAndBack(t *testing.T) {
 	ada := tn.NewAccountWith(J{"name": "Åda \"Lovelace\" 李", "roles": []string{"tenant_admin"}})
 	session, key, console := ada.SignIn(), ada.NewKey(), ada.Console()
 	authenticator := console.AddAuthenticator()
+	runImport(t, s, "default", savedFile(t, numberedRows(1200))) // more than a restore writes in one statement
 	want, first := snapshot(tn), backUp(t, s)
 
 	info, err := os.Stat(first)
