@@ -29,7 +29,11 @@ func viaCells(via rbac.Via) []ui.Cell {
 	if via.Kind == authz.RoleGrant {
 		route = ui.Names([]string{via.Name})
 	}
-	return []ui.Cell{route, given, ui.When(via.Expires, "Never")}
+	end := ui.When(via.Expires, "Never")
+	if via.Expires != nil {
+		end.Sub = ui.Exact(*via.Expires)
+	}
+	return []ui.Cell{route, given, end}
 }
 
 func permissionCell(r *ui.Request, key string) ui.Cell {
