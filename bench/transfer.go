@@ -6,6 +6,7 @@ import (
 	"errors"
 	"fmt"
 	"log"
+	"math/rand/v2"
 	"os"
 	"path/filepath"
 	"runtime"
@@ -48,9 +49,9 @@ func writeUsers(path string, rows int) error {
 	}
 	out := bufio.NewWriter(file)
 	_, _ = out.WriteString("email,name,roles,verified,created,password_hash\n") // kept for Flush
-	const prime = 1_000_000_007
-	for n := range rows {
-		a := seededAccount("", n*prime%rows)
+
+	for _, n := range rand.New(rand.NewPCG(1, 2)).Perm(rows) { //nolint:gosec // an order, not a secret
+		a := seededAccount("", n)
 		_, _ = fmt.Fprintf(out, "%s,%s,%s,true,2023-11-28,%s\n", a.Email, a.Name, roleName, importedHash)
 	}
 	return errors.Join(out.Flush(), file.Close())
