@@ -6,6 +6,7 @@ import (
 	"log/slog"
 	"net"
 	"net/http"
+	"runtime/debug"
 	"sync"
 	"time"
 
@@ -58,6 +59,7 @@ func (a *App) Serve(ctx context.Context) error {
 	// While the database is down the last values stay in force, and the requests report the outage.
 	background.Go(func() { repeat(ctx, settingsPeriod, func(ctx context.Context) { _ = a.Settings.Refresh(ctx) }) })
 
+	background.Go(debug.FreeOSMemory) // what the start needed, such as a password's hash
 	failed := make(chan error, 1)
 	go func() { failed <- server.Serve(listener) }()
 	a.log.InfoContext(ctx, "listening", "address", listener.Addr().String(), "url", a.cfg.PublicURL)

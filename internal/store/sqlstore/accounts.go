@@ -19,22 +19,16 @@ type accounts struct {
 
 func newAccounts(db *DB) accounts {
 	columns := "a.id, a.tenant_id, a.email, a.username, a.name, a.password_hash, a.verified, a.enabled, a.deleted, a.created, a.modified, " +
-		db.gather(grantColumns, "grants g WHERE g.account_seq = a.seq") + ", " +
-		db.gather("l.provider, l.subject, l.issuer", "account_links l WHERE l.account_seq = a.seq")
+		accountGrants + ", " + gather("account_links l WHERE l.account_seq = a.seq", []string{"l.provider", "l.subject", "l.issuer"})
 	return accounts{db: db, columns: columns, selectWhere: "SELECT " + columns + " FROM accounts a WHERE a.tenant_id = ? AND "}
 }
 
 func scanAccount(row scanner) (a account.Account, err error) {
-	var held []grantRow
-	var links [][3]string
+	var links []string
 	err = row.Scan(&a.ID, &a.TenantID, &a.Email, &a.Username, &a.Name, &a.PasswordHash, &a.Verified, &a.Enabled, &a.Deleted,
-		instant{&a.Created}, instant{&a.Modified}, fromJSON{&held}, fromJSON{&links})
-	for _, grant := range held {
-		a.Grants = append(a.Grants, grant.model())
-	}
-	sortGrants(a.Grants)
-	for _, link := range links {
-		a.Links = append(a.Links, account.Link{Provider: link[0], Subject: link[1], Issuer: link[2]})
+		instant{&a.Created}, instant{&a.Modified}, gatheredGrants{&a.Grants}, gathered{&links})
+	for ; len(links) >= 3; links = links[3:] {
+		a.Links = append(a.Links, account.Link{Provider: links[0], Subject: links[1], Issuer: links[2]})
 	}
 	slices.SortFunc(a.Links, func(x, y account.Link) int { return cmp.Compare(x.Provider, y.Provider) })
 	return a, err
@@ -83,7 +77,7 @@ func (r accounts) insertLinks(ctx context.Context, id string, links []account.Li
 }
 
 func (r accounts) Read(ctx context.Context, tenantID, id string) (account.Account, error) {
-	return readOne(ctx, r.db, "account", scanAccount, r.selectWhere+"a.id = ?", tenantID, id)
+	return lookUp(ctx, r.db, "account", scanAccount, r.selectWhere+"a.id = ?", tenantID, id)
 }
 
 func (r accounts) ReadByEmail(ctx context.Context, tenantID, email string) (account.Account, error) {

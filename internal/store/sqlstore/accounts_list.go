@@ -39,6 +39,7 @@ func (r accounts) listing(ctx context.Context, tenantID string, filter account.F
 		list.where("a.seq = h.account_seq AND h.tenant_id = ? AND "+liveGrant, tenantID, filter.Now)
 		list.filter("h.role = ?", filter.Role)
 	case query == "":
+		list.brief = filter.Status == ""
 		list.total = func() (int, error) { return r.count(ctx, tenantID, filter.Status) }
 	}
 	list.search("a.search", query)
@@ -58,7 +59,7 @@ func (r accounts) searchesByIndex(ctx context.Context, tenantID, query string) (
 func (r accounts) count(ctx context.Context, tenantID string, status account.Status) (int, error) {
 	const query = "SELECT CAST(coalesce(sum(n), 0) AS BIGINT) FROM account_counts WHERE tenant_id = ?"
 	if status == "" {
-		return r.db.count(ctx, query, tenantID)
+		return lookUp(ctx, r.db, "count", scanValue[int], query, tenantID)
 	}
 	return r.db.count(ctx, query+" AND status = ?", tenantID, status)
 }

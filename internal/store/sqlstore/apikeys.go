@@ -36,7 +36,7 @@ func (r apiKeys) Read(ctx context.Context, tenantID, id string) (apikey.Key, err
 }
 
 func (r apiKeys) ReadByPrefix(ctx context.Context, prefix string) (apikey.Key, error) {
-	return readOne(ctx, r.db, "API key", scanKey, "SELECT "+keyColumns+" FROM api_keys WHERE prefix = ?", prefix)
+	return lookUp(ctx, r.db, "API key", scanKey, "SELECT "+keyColumns+" FROM api_keys WHERE prefix = ?", prefix)
 }
 
 func (r apiKeys) List(ctx context.Context, tenantID string, filter apikey.Filter, page paging.Request) (paging.Page[apikey.Key], error) {

@@ -19,6 +19,8 @@ type statement struct {
 	args []any
 	// replan marks a query whose best plan depends on its arguments.
 	replan bool
+	// brief marks a query that only reads, and only a few rows by an index, so that others may wait behind it.
+	brief bool
 }
 
 type scanner interface{ Scan(dest ...any) error }

@@ -7,8 +7,6 @@ type dialect struct {
 	postgres bool
 	// forUpdate ends a SELECT that holds its row against other writers.
 	forUpdate string
-	// jsonRows and jsonRow name the functions that gather rows, and one row's values, in JSON arrays.
-	jsonRows, jsonRow string
 }
 
 var likeEscaper = strings.NewReplacer(`\`, `\\`, `%`, `\%`, `_`, `\_`)
@@ -19,11 +17,6 @@ func (d dialect) contains(column, text string) (condition, argument string) {
 		return column + " LIKE ?", "%" + likeEscaper.Replace(text) + "%"
 	}
 	return "instr(" + column + ", ?) > 0", text
-}
-
-// gather is a subquery that gives the chosen rows as a JSON array of arrays, or NULL.
-func (d dialect) gather(columns, from string) string {
-	return "(SELECT " + d.jsonRows + "(" + d.jsonRow + "(" + columns + ")) FROM " + from + ")"
 }
 
 // unindexed keeps SQLite, which has no statistics to go by, from choosing an index by this column

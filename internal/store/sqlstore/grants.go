@@ -3,13 +3,11 @@ package sqlstore
 import (
 	"cmp"
 	"context"
-	"encoding/json"
 	"slices"
 	"time"
 
 	"github.com/gatehouse-id/gatehouse/internal/core/account"
 	"github.com/gatehouse-id/gatehouse/internal/core/authz"
-	"github.com/gatehouse-id/gatehouse/internal/kit/fault"
 )
 
 type grants struct{ db *DB }
@@ -25,11 +23,6 @@ type grantRow struct {
 
 func (g *grantRow) targets() []any {
 	return []any{&g.role, &g.permission, &g.grantedBy, &g.grantedAt, &g.expires}
-}
-
-func (g *grantRow) UnmarshalJSON(data []byte) error {
-	targets := g.targets()
-	return json.Unmarshal(data, &targets)
 }
 
 func (g *grantRow) model() authz.Grant {
@@ -56,7 +49,7 @@ func grantColumn(kind authz.GrantKind) string {
 
 func (r grants) ReadHolding(ctx context.Context, tenantID, accountID string) (authz.Holding, error) {
 	holding := authz.Holding{RolePermissions: map[string][]string{}}
-	rows, err := readAll(ctx, r.db, func(row scanner) (struct{}, error) {
+	_, err := lookUp(ctx, r.db, "account", func(row scanner) (struct{}, error) {
 		var grant grantRow
 		var viaRole string
 		err := row.Scan(append(grant.targets(), &viaRole, &holding.Email, &holding.Verified, &holding.Enabled, &holding.Deleted)...)
@@ -72,9 +65,6 @@ func (r grants) ReadHolding(ctx context.Context, tenantID, accountID string) (au
 		LEFT JOIN grants g ON g.account_seq = a.seq
 		LEFT JOIN role_permissions p ON p.tenant_id = g.tenant_id AND p.role = g.role
 		WHERE a.id = ? AND a.tenant_id = ?`, accountID, tenantID)
-	if err == nil && len(rows) == 0 {
-		err = fault.Missing("account")
-	}
 	sortGrants(holding.Grants)
 	return holding, err
 }

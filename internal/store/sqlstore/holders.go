@@ -11,16 +11,11 @@ import (
 )
 
 func (r grants) holderColumns() string {
-	return "a.tenant_id, a.id, a.email, a.verified, a.enabled, a.deleted, " + r.db.gather(grantColumns, "grants g WHERE g.account_seq = a.seq")
+	return "a.tenant_id, a.id, a.email, a.verified, a.enabled, a.deleted, " + accountGrants
 }
 
 func scanHolder(row scanner) (h rbac.Holder, err error) {
-	var held []grantRow
-	err = row.Scan(&h.TenantID, &h.AccountID, &h.Email, &h.State.Verified, &h.State.Enabled, &h.State.Deleted, fromJSON{&held})
-	for _, grant := range held {
-		h.Grants = append(h.Grants, grant.model())
-	}
-	sortGrants(h.Grants)
+	err = row.Scan(&h.TenantID, &h.AccountID, &h.Email, &h.State.Verified, &h.State.Enabled, &h.State.Deleted, gatheredGrants{&h.Grants})
 	return h, err
 }
 

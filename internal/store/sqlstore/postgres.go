@@ -53,8 +53,11 @@ func OpenPostgresAt(ctx context.Context, url string, schema int) (*DB, error) {
 		replanMode = pgx.QueryExecModeCacheDescribe
 	}
 	return &DB{
-		engine:  &pgEngine{pool: pool, runner: pgRunner{on: pool, replanMode: replanMode}},
-		dialect: dialect{postgres: true, forUpdate: " FOR NO KEY UPDATE", jsonRows: "json_agg", jsonRow: "json_build_array"},
+		engine: &pgEngine{
+			pool: pool, runner: pgRunner{on: pool, replanMode: replanMode},
+			pipeline: &pipeline{pool: pool, freeLanes: max(1, runtime.GOMAXPROCS(0)/2)},
+		},
+		dialect: dialect{postgres: true, forUpdate: " FOR NO KEY UPDATE"},
 		schema:  schema,
 	}, nil
 }
@@ -81,8 +84,9 @@ func migratePostgres(ctx context.Context, config pgx.ConnConfig, schema int) (in
 }
 
 type pgEngine struct {
-	pool   *pgxpool.Pool
-	runner pgRunner
+	pool     *pgxpool.Pool
+	runner   pgRunner
+	pipeline *pipeline
 }
 
 // patient bounds a statement by time alone: cancelling one closes its connection, which a client
@@ -101,6 +105,11 @@ func (e *pgEngine) exec(ctx context.Context, s statement) (int, error) {
 }
 
 func (e *pgEngine) query(ctx context.Context, s statement, each func(scanner) error) error {
+	if s.brief {
+		if err := e.pipeline.query(ctx, s, each); !errors.Is(err, errSendAlone) {
+			return err
+		}
+	}
 	ctx, cancel := patient(ctx)
 	defer cancel()
 	return e.runner.query(ctx, s, each)
@@ -161,6 +170,10 @@ func (r pgRunner) query(ctx context.Context, s statement, each func(scanner) err
 	if err != nil {
 		return pgError(err)
 	}
+	return eachRow(rows, each)
+}
+
+func eachRow(rows pgx.Rows, each func(scanner) error) error {
 	defer rows.Close()
 	for rows.Next() {
 		if err := each(rows); err != nil {

@@ -59,7 +59,16 @@ func collect[T any](ctx context.Context, db *DB, read rowReader[T], s statement)
 }
 
 func readOne[T any](ctx context.Context, db *DB, thing string, read rowReader[T], query string, args ...any) (T, error) {
-	items, err := readAll(ctx, db, read, query, args...)
+	return collectOne(ctx, db, thing, read, statement{text: query, args: args})
+}
+
+// lookUp is readOne for the brief reads that most requests make.
+func lookUp[T any](ctx context.Context, db *DB, thing string, read rowReader[T], query string, args ...any) (T, error) {
+	return collectOne(ctx, db, thing, read, statement{text: query, args: args, brief: true})
+}
+
+func collectOne[T any](ctx context.Context, db *DB, thing string, read rowReader[T], s statement) (T, error) {
+	items, err := collect(ctx, db, read, s)
 	if err == nil && len(items) == 0 {
 		err = fault.Missing(thing)
 	}

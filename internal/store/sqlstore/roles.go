@@ -15,13 +15,12 @@ type roles struct {
 
 func newRoles(db *DB) roles {
 	return roles{db: db, columns: "r.id, r.tenant_id, r.name, r.description, r.created, r.modified, " +
-		db.gather("p.permission", "role_permissions p WHERE p.tenant_id = r.tenant_id AND p.role = r.name")}
+		gather("role_permissions p WHERE p.tenant_id = r.tenant_id AND p.role = r.name", []string{"p.permission"})}
 }
 
 func scanRole(row scanner) (r rbac.Role, err error) {
-	var keys [][]string
-	err = row.Scan(&r.ID, &r.TenantID, &r.Name, &r.Description, instant{&r.Created}, instant{&r.Modified}, fromJSON{&keys})
-	r.Permissions = append([]string{}, slices.Concat(keys...)...)
+	r.Permissions = []string{}
+	err = row.Scan(&r.ID, &r.TenantID, &r.Name, &r.Description, instant{&r.Created}, instant{&r.Modified}, gathered{&r.Permissions})
 	slices.Sort(r.Permissions)
 	return r, err
 }

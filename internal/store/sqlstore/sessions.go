@@ -35,11 +35,11 @@ func (r sessions) Create(ctx context.Context, s session.Session) error {
 }
 
 func (r sessions) Read(ctx context.Context, tenantID, id string) (session.Session, error) {
-	return readOne(ctx, r.db, "session", scanSession, "SELECT "+sessionColumns+" FROM sessions WHERE id = ? AND tenant_id = ?", id, tenantID)
+	return lookUp(ctx, r.db, "session", scanSession, "SELECT "+sessionColumns+" FROM sessions WHERE id = ? AND tenant_id = ?", id, tenantID)
 }
 
 func (r sessions) ReadBySecret(ctx context.Context, digest string) (session.Session, error) {
-	return readOne(ctx, r.db, "session", scanSession, "SELECT "+sessionColumns+" FROM sessions WHERE secret = ?", digest)
+	return lookUp(ctx, r.db, "session", scanSession, "SELECT "+sessionColumns+" FROM sessions WHERE secret = ?", digest)
 }
 
 func (r sessions) List(ctx context.Context, tenantID string, filter session.Filter, now time.Time, page paging.Request) (paging.Page[session.Session], error) {

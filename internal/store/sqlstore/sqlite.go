@@ -41,18 +41,18 @@ func OpenSQLiteAt(ctx context.Context, path string, schema int) (*DB, error) {
 	if err != nil {
 		return nil, err
 	}
-	if schema, err = migrateSQLite(ctx, handle, path, schema); err != nil {
-		return nil, errors.Join(err, handle.Close())
+	schema, err = migrateSQLite(ctx, handle, path, schema)
+	if err := errors.Join(err, handle.Close()); err != nil {
+		return nil, err
 	}
+	_, _ = sqlite.Fdatasync(true) // as durable as fsync, and it spares the file's times; not every system has it
 	readers := max(4, min(2*runtime.GOMAXPROCS(0), 32))
 	return &DB{
 		engine: &sqliteEngine{
-			handle:  handle,
-			writer:  newSQLitePool(handle, 1, "PRAGMA busy_timeout = 1; PRAGMA cache_size = -8000; PRAGMA journal_size_limit = 67108864"),
-			readers: newSQLitePool(handle, readers, "PRAGMA query_only = 1"),
+			writer:  newSQLitePool(handle.Driver(), address.String(), 1, "PRAGMA busy_timeout = 1; PRAGMA cache_size = -8000; PRAGMA journal_size_limit = 67108864"),
+			readers: newSQLitePool(handle.Driver(), address.String(), readers, "PRAGMA query_only = 1"),
 		},
-		dialect: dialect{jsonRows: "json_group_array", jsonRow: "json_array"},
-		schema:  schema,
+		schema: schema,
 	}, nil
 }
 
@@ -84,7 +84,6 @@ func migrateSQLite(ctx context.Context, handle *sql.DB, path string, schema int)
 // sqliteEngine has one writer, for which transactions queue in order, and a pool of readers that
 // never wait for it.
 type sqliteEngine struct {
-	handle          *sql.DB
 	writer, readers *sqlitePool
 }
 
@@ -117,53 +116,9 @@ func (e *sqliteEngine) query(ctx context.Context, s statement, each func(scanner
 	return conn.query(ctx, s, each)
 }
 
-func (e *sqliteEngine) begin(ctx context.Context) (transaction, error) {
-	return beginIn(ctx, e.writer, "BEGIN IMMEDIATE")
-}
-
-func (e *sqliteEngine) snapshot(ctx context.Context) (transaction, error) {
-	return beginIn(ctx, e.readers, "BEGIN")
-}
-
-func beginIn(ctx context.Context, pool *sqlitePool, begin string) (transaction, error) {
-	conn, err := pool.take(ctx)
-	if err != nil {
-		return nil, err
-	}
-	if _, err := execInTurn(ctx, conn, statement{text: begin}); err != nil {
-		pool.give(conn)
-		return nil, err
-	}
-	return &sqliteTx{sqliteConn: conn, pool: pool}, nil
-}
-
 func (e *sqliteEngine) close() {
 	e.readers.close()
 	e.writer.close()
-	_ = e.handle.Close()
-}
-
-type sqliteTx struct {
-	*sqliteConn
-	pool      *sqlitePool
-	committed bool
-}
-
-// lock has nothing to do: a transaction is the only writer already.
-func (*sqliteTx) lock(context.Context, string) error { return nil }
-
-func (tx *sqliteTx) commit(ctx context.Context) error {
-	_, err := tx.exec(ctx, statement{text: "COMMIT"})
-	tx.committed = err == nil
-	return err
-}
-
-func (tx *sqliteTx) rollback(ctx context.Context) {
-	if !tx.committed {
-		// This fails when SQLite has rolled back by itself, as it does on a full disk.
-		_, _ = tx.exec(ctx, statement{text: "ROLLBACK"})
-	}
-	tx.pool.give(tx.sqliteConn)
 }
 
 func sqliteError(err error) error {

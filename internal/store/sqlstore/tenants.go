@@ -29,7 +29,7 @@ func (r tenants) Create(ctx context.Context, t tenant.Tenant) error {
 }
 
 func (r tenants) Read(ctx context.Context, id string) (tenant.Tenant, error) {
-	return readOne(ctx, r.db, "tenant", scanTenant, "SELECT "+tenantColumns+" FROM tenants WHERE id = ?", id)
+	return lookUp(ctx, r.db, "tenant", scanTenant, "SELECT "+tenantColumns+" FROM tenants WHERE id = ?", id)
 }
 
 func (r tenants) ReadByLabel(ctx context.Context, label string) (tenant.Tenant, error) {
