@@ -41,7 +41,7 @@ type game struct {
 func TestRandomGrantsAndUndosAgreeWithTheModel(t *testing.T) {
 	const seed, moves = 1, 500
 	onEachStore(t, func(t *testing.T, in *installation) {
-		g := &game{installation: in, dice: rand.New(rand.NewPCG(seed, seed)), world: world{}, seen: map[string]int{}} //nolint:gosec // it must repeat
+		g := &game{installation: in, dice: rand.New(rand.NewPCG(seed, seed)), world: world{}, seen: map[string]int{}}
 		g.accounts = []string{in.ada.ID, in.addAccount("bob@example.com").AccountID}
 		g.admins = []authz.Actor{operator, in.addAccount("admin@example.com", authz.RoleTenantAdmin)}
 		play := []func(authz.Actor){g.define, g.define, g.equip, g.equip, g.assign, g.assign, g.assign, g.revoke, g.remove, g.toggle, g.wait, g.undo, g.undo, g.undo, g.undo}

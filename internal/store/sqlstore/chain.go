@@ -94,7 +94,7 @@ func (r chain) AtOneInstant(ctx context.Context, read func(context.Context) erro
 		return err
 	}
 	defer snapshot.rollback(context.WithoutCancel(ctx))
-	return read(context.WithValue(ctx, txKey{r.db}, snapshot))
+	return read(context.WithValue(ctx, txKey(r), snapshot))
 }
 
 const rowColumns = "tenant_id, action, actor_type, actor_id, target_type, target_id, actor_email, ip, target_name, old_values, new_values"
