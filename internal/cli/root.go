@@ -35,7 +35,7 @@ func Main(args []string) int {
 	root.Short = "A multi-tenant identity server"
 	root.Long = "Gatehouse is a multi-tenant identity server. With no command it serves.\nIt is configured by environment variables, which it also reads from ./.env."
 	root.SilenceUsage, root.SilenceErrors = true, true
-	root.AddCommand(serveCommand(), demoCommand(), doctorCommand(), adminCommand(), migrateCommand(), openAPICommand())
+	root.AddCommand(serveCommand(), demoCommand(), doctorCommand(), readyCommand(), adminCommand(), migrateCommand(), openAPICommand())
 	root.AddCommand(importCommand(), exportCommand(), backupCommand(), restoreCommand(), keysCommand(), activityCommand())
 	if len(args) == 1 && args[0] == "-version" {
 		args = []string{"--version"}
