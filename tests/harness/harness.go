@@ -29,8 +29,9 @@ const patience = 60 * time.Second
 // runDir holds the files that last until the last test has ended.
 var runDir string
 
-// Main runs the tests, and then stops and removes all that they shared.
-func Main(m *testing.M) int {
+// Main runs the tests, and then stops and removes all that they shared. A data race in the
+// binary fails the run.
+func Main(m *testing.M) (code int) {
 	var err error
 	if runDir, err = os.MkdirTemp("", "gatehouse-tests-"); err != nil {
 		fmt.Fprintln(os.Stderr, err)
@@ -41,6 +42,9 @@ func Main(m *testing.M) int {
 			if store.shared != nil {
 				store.shared.Kill()
 			}
+		}
+		if reportRaces() {
+			code = 1
 		}
 		_ = os.RemoveAll(runDir)
 	}()

@@ -2,6 +2,7 @@ package harness
 
 import (
 	"bytes"
+	"cmp"
 	"context"
 	"maps"
 	"net"
@@ -40,14 +41,17 @@ type process struct {
 	done           chan struct{}
 }
 
-func spawn(t testing.TB, dir string, env Env, stdin string, args ...string) *process {
+func spawn(t testing.TB, binary, dir string, env Env, stdin string, args ...string) *process {
 	t.Helper()
-	binary, err := build()
-	require.NoError(t, err)
+	if binary = cmp.Or(binary, os.Getenv("TEST_BINARY")); binary == "" {
+		var err error
+		binary, err = build()
+		require.NoError(t, err)
+	}
 	p := &process{cmd: exec.CommandContext(context.Background(), binary, args...), done: make(chan struct{})}
 	p.cmd.Dir, p.cmd.Stdin, p.cmd.Stdout, p.cmd.Stderr = dir, strings.NewReader(stdin), &p.stdout, &p.stderr
 	p.cmd.SysProcAttr = endWithParent()
-	p.cmd.Env = []string{"HOME=" + dir, "TMPDIR=" + os.TempDir()}
+	p.cmd.Env = []string{"HOME=" + dir, "TMPDIR=" + os.TempDir(), raceOptions()}
 	for name, value := range env {
 		if value != "" {
 			p.cmd.Env = append(p.cmd.Env, name+"="+value)

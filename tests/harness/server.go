@@ -21,6 +21,7 @@ type Server struct {
 	Dir string
 
 	t          testing.TB
+	binary     string // empty for the one built for the tests
 	env        Env
 	mongo      *mongotest.Database
 	db         *sql.DB // kept open for a shared server
@@ -72,7 +73,7 @@ func (s *Server) Start() *Server {
 // Launch runs the binary with these arguments, and does not wait.
 func (s *Server) Launch(args ...string) *Server {
 	s.t.Helper()
-	s.process = spawn(s.t, s.Dir, s.env, "", args...)
+	s.process = spawn(s.t, s.binary, s.Dir, s.env, "", args...)
 	return s
 }
 
@@ -141,7 +142,7 @@ func (s *Server) Run(args ...string) Result {
 // RunWithInput is Run with text on standard input.
 func (s *Server) RunWithInput(stdin string, args ...string) Result {
 	s.t.Helper()
-	return spawn(s.t, s.Dir, s.env, stdin, args...).wait(s.t)
+	return spawn(s.t, s.binary, s.Dir, s.env, stdin, args...).wait(s.t)
 }
 
 // Log returns what the server has logged since its latest start.
