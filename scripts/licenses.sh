@@ -26,6 +26,7 @@ done | LC_ALL=C sort -u)
 
 mkdir -p "$(dirname "$out")"
 {
+  printf 'Gatehouse holds the works below. The source of a Go module comes with: go mod download PATH@VERSION\n\n'
   # Some distributions take Go's licence out of GOROOT. The modules of golang.org/x carry the same text.
   if [[ -f $(go env GOROOT)/LICENSE ]]; then
     notices Go "$(go env GOROOT)" -maxdepth 1
