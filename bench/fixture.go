@@ -28,24 +28,6 @@ type fixture struct {
 	siteCookie  string // the member's, on that site
 }
 
-// prepare lets the server set up its database, seeds that, and leaves the server running on it.
-func prepare(ctx context.Context, s *server, accounts int) (f fixture, err error) {
-	if err := s.start(ctx); err != nil {
-		return f, err
-	}
-	if f, err = enrol(ctx, s); err != nil {
-		return f, err
-	}
-	if err := s.stop(); err != nil {
-		return f, err
-	}
-	f.accounts = accounts
-	if f.sampleIDs, err = seed(ctx, s, accounts-1); err != nil {
-		return f, fmt.Errorf("seed: %w", err)
-	}
-	return f, s.start(ctx)
-}
-
 // enrol makes the role, the member and the credentials through the API.
 func enrol(ctx context.Context, s *server) (f fixture, err error) {
 	// After a failure, call does nothing and leaves the error in err.

@@ -8,7 +8,6 @@ import (
 	"os"
 	"os/exec"
 	"path/filepath"
-	"slices"
 	"strings"
 	"time"
 
@@ -28,35 +27,30 @@ var script []byte
 type loader struct {
 	scriptPath string
 	duration   time.Duration
+	clients    int
+	// unsampled leaves the checking to wrk. With refusable, error statuses are no failure.
+	unsampled, refusable bool
 }
 
 func newLoader(dir string, duration time.Duration) (loader, error) {
-	l := loader{scriptPath: filepath.Join(dir, "load.lua"), duration: duration}
+	l := loader{scriptPath: filepath.Join(dir, "load.lua"), duration: duration, clients: 16}
 	return l, os.WriteFile(l.scriptPath, script, 0o600)
 }
 
-// median returns the middle one of the runs' rates, in requests a second.
-func (l loader) median(ctx context.Context, baseURL string, r request) (float64, error) {
-	// This also pays any cost of first use, such as an API key's hash, outside the runs.
-	if _, err := r.send(ctx, baseURL); err != nil {
-		return 0, err
-	}
-	rates := make([]float64, runs)
-	for i := range rates {
-		group, ctx := errgroup.WithContext(ctx)
-		finished := make(chan struct{})
-		group.Go(func() (err error) {
-			defer close(finished)
-			rates[i], err = l.wrk(ctx, baseURL, r)
-			return err
-		})
+// checked returns the rate of one run, in requests a second.
+func (l loader) checked(ctx context.Context, baseURL string, r request) (rate float64, err error) {
+	group, ctx := errgroup.WithContext(ctx)
+	finished := make(chan struct{})
+	group.Go(func() (err error) {
+		defer close(finished)
+		rate, err = l.wrk(ctx, baseURL, r)
+		return err
+	})
+	if !l.unsampled {
 		group.Go(func() error { return spotCheck(ctx, baseURL, r, finished) })
-		if err := group.Wait(); err != nil {
-			return 0, err
-		}
 	}
-	slices.Sort(rates)
-	return rates[runs/2], nil
+	err = group.Wait()
+	return rate, err
 }
 
 func spotCheck(ctx context.Context, baseURL string, r request, finished <-chan struct{}) error {
@@ -73,7 +67,7 @@ func spotCheck(ctx context.Context, baseURL string, r request, finished <-chan s
 }
 
 func (l loader) wrk(ctx context.Context, baseURL string, r request) (float64, error) {
-	cmd := exec.CommandContext(ctx, "wrk", "-t1", "-c16", fmt.Sprintf("-d%ds", l.duration/time.Second),
+	cmd := exec.CommandContext(ctx, "wrk", "-t1", fmt.Sprint("-c", l.clients), fmt.Sprintf("-d%ds", l.duration/time.Second),
 		"--timeout=10s", "-s", l.scriptPath, baseURL+r.paths[0])
 	cmd.Env = append(os.Environ(), "BENCH_METHOD="+r.method, "BENCH_PATHS="+strings.Join(r.paths, " "),
 		"BENCH_CREDENTIAL="+r.credential, "BENCH_COOKIE="+r.cookie, "BENCH_BODY="+r.body, "BENCH_RUN="+rand.Text()[:8])
@@ -86,7 +80,7 @@ func (l loader) wrk(ctx context.Context, baseURL string, r request) (float64, er
 	if _, err := fmt.Sscan(summary, &requests, &microseconds, &failures); err != nil {
 		return 0, fmt.Errorf("read wrk's result: %w\n%s", err, output)
 	}
-	if failures > 0 || requests == 0 {
+	if (failures > 0 && !l.refusable) || requests == 0 {
 		return 0, fmt.Errorf("%d failures in %d requests\n%s", failures, requests, output)
 	}
 	return float64(requests) / float64(microseconds) * 1e6, nil

@@ -1,6 +1,5 @@
-// Command bench measures the real Gatehouse binary under wrk and prints a Markdown table. Server
-// and load generator share the machine, so each rate is also given as a share of a bare net/http
-// handler's under the same load in the same run. Run it from the repository: go run ./bench
+// Command bench measures the real Gatehouse binary against its targets, and prints a Markdown table.
+// docs/performance.md gives the method. Run it from the repository: go run ./bench
 package main
 
 import (
@@ -13,20 +12,22 @@ import (
 	"os/exec"
 	"os/signal"
 	"path/filepath"
+	"runtime"
+	"slices"
+	"strings"
 	"syscall"
 	"time"
 )
 
 type options struct {
-	accounts     int
-	duration     time.Duration
-	databases    []database
-	consoleOnly  bool
-	transferOnly bool
+	accounts, tenants, entries int
+	duration                   time.Duration
+	databases                  []database
+	parts                      []string
 }
 
 func main() {
-	log.SetFlags(0)
+	log.SetFlags(log.Ltime)
 	if err := run(); err != nil {
 		log.Fatal("bench: ", err)
 	}
@@ -34,23 +35,34 @@ func main() {
 
 func parseOptions() (options, error) {
 	var o options
-	flag.IntVar(&o.accounts, "accounts", 100_000, "accounts to seed")
-	flag.DurationVar(&o.duration, "duration", 5*time.Second, "length of each run, in whole seconds")
-	flag.BoolVar(&o.consoleOnly, "console-only", false, "time only the console's pages, which needs no wrk")
-	flag.BoolVar(&o.transferOnly, "transfer-only", false, "time only an import and an export of the accounts, which needs no wrk")
+	var all []string
+	for _, p := range parts {
+		all = append(all, p.name)
+	}
+	flag.IntVar(&o.accounts, "accounts", 100_000, "accounts to seed; there are five activity entries for each, and a tenant for each hundred")
+	flag.DurationVar(&o.duration, "duration", 3*time.Second, "length of each run under load, in whole seconds")
 	choice := flag.String("database", "both", "sqlite, postgres or both")
+	only := flag.String("parts", strings.Join(all, ","), "what to measure")
 	flag.Parse()
 
+	o.tenants, o.entries, o.parts = o.accounts/100, o.accounts*5, strings.Split(*only, ",")
 	o.databases = map[string][]database{"sqlite": {sqlite}, "postgres": {postgres}, "both": {sqlite, postgres}}[*choice]
 	switch {
 	case flag.NArg() > 0:
 		return o, fmt.Errorf("unexpected argument %q", flag.Arg(0))
 	case o.databases == nil:
 		return o, fmt.Errorf("-database must be sqlite, postgres or both, not %q", *choice)
-	case o.accounts < pageSize:
-		return o, fmt.Errorf("-accounts must be at least %d", pageSize)
+	case slices.ContainsFunc(o.parts, func(name string) bool { return !slices.Contains(all, name) }):
+		return o, fmt.Errorf("-parts must list some of %s, not %q", strings.Join(all, ","), *only)
+	case o.accounts < sampleSize:
+		return o, fmt.Errorf("-accounts must be at least %d", sampleSize)
 	case o.duration < time.Second || o.duration%time.Second != 0:
 		return o, errors.New("-duration must be a whole number of seconds, at least 1s")
+	case runtime.GOOS != "linux":
+		return o, errors.New("it reads memory from /proc, so it needs Linux")
+	}
+	if _, err := exec.LookPath("wrk"); err != nil {
+		return o, errors.New("wrk is not installed; on Debian or Ubuntu: apt-get install wrk")
 	}
 	return o, nil
 }
@@ -60,9 +72,6 @@ func run() (err error) {
 	if err != nil {
 		return err
 	}
-	if _, err := exec.LookPath("wrk"); err != nil && !o.consoleOnly && !o.transferOnly {
-		return errors.New("wrk is not installed: apt-get install wrk (Debian, Ubuntu) or brew install wrk (macOS)")
-	}
 	ctx, stop := signal.NotifyContext(context.Background(), os.Interrupt, syscall.SIGTERM)
 	defer stop()
 
@@ -71,7 +80,6 @@ func run() (err error) {
 		return err
 	}
 	defer func() { err = errors.Join(err, os.RemoveAll(dir)) }()
-
 	binary := filepath.Join(dir, "gatehouse")
 	if err := build(ctx, binary); err != nil {
 		return err
@@ -80,24 +88,15 @@ func run() (err error) {
 	if err != nil {
 		return err
 	}
-	var results []result
+
+	figures := &table{databases: o.databases, cells: map[string]map[database]string{}}
 	for _, db := range o.databases {
-		measured, err := measure(ctx, db, &server{binary: binary, dir: filepath.Join(dir, string(db))}, load, o)
-		if err != nil {
+		t := &trial{options: o, db: db, binary: binary, dir: filepath.Join(dir, string(db)), load: load, table: figures}
+		if err := t.run(ctx); err != nil {
 			return fmt.Errorf("%s: %w", db, err)
 		}
-		results = append(results, measured)
 	}
-	if o.transferOnly {
-		fmt.Println("| Work | Rows | Per second | Peak memory, MiB |\n|---|--:|--:|--:|")
-		for _, r := range results {
-			fmt.Print(r.transfer)
-		}
-		return nil
-	}
-	if !o.consoleOnly {
-		fmt.Println(table(o, results))
-	}
-	fmt.Print(pagesTable(o, results))
+	fmt.Printf("%s\n\n%d accounts, %d tenants, %d activity entries; runs of %s; %d cores, %s/%s, %s.\n",
+		figures, o.accounts, o.tenants, o.entries, o.duration, runtime.NumCPU(), runtime.GOOS, runtime.GOARCH, runtime.Version())
 	return nil
 }

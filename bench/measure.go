@@ -1,13 +1,13 @@
 package main
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
 	"log"
-	"net/http"
-	"net/http/httptest"
-	"strings"
+	"path/filepath"
+	"slices"
 	"time"
 
 	"github.com/gatehouse-id/gatehouse/internal/store/pgtest"
@@ -20,67 +20,104 @@ const (
 	postgres database = "PostgreSQL"
 )
 
-// result holds one database's medians.
-type result struct {
-	database database
-	baseline float64
-	rates    []float64       // requests a second, in the order of scenarios
-	pages    []time.Duration // in the order of consolePages
-	transfer string          // rows of a table
+// parts run in this order, each on a server that has just started. Those that write come last, so that
+// the others see exactly the seeded data.
+var parts = []struct {
+	name    string
+	measure func(*trial, context.Context) error
+}{
+	{"transfer", (*trial).transfer}, {"start", (*trial).startAndIdle}, {"search", (*trial).search}, {"console", (*trial).console},
+	{"rates", (*trial).rates}, {"signin", (*trial).signIns},
 }
 
-func measure(ctx context.Context, db database, gatehouse *server, load loader, o options) (r result, err error) {
-	if db == postgres {
-		var pg *pgtest.Server
-		if pg, err = pgtest.Start(pgtest.Options{Durable: true}); err != nil {
-			return r, err
-		}
-		defer func() { err = errors.Join(err, pg.Stop()) }()
-		if gatehouse.databaseURL, err = pg.CreateDatabase(); err != nil {
-			return r, err
-		}
-	}
-	defer func() { err = errors.Join(err, gatehouse.stop()) }()
-	if o.transferOnly {
-		r.transfer, err = timeTransfer(ctx, db, gatehouse, o.accounts)
-		return r, err
-	}
-	log.Printf("%s: seeding %d accounts", db, o.accounts)
-	f, err := prepare(ctx, gatehouse, o.accounts)
-	if err != nil {
-		return r, err
-	}
+// trial is the measuring of one database.
+type trial struct {
+	options
+	db          database
+	binary, dir string
+	load        loader
+	table       *table
 
-	r.database = db
-	if r.pages, err = timePages(ctx, gatehouse, f); err != nil {
-		return r, fmt.Errorf("console: %w", err)
+	pg *pgtest.Server
+	// small has a tenth of the accounts and nothing else, to show what grows with the data.
+	main, small *installation
+}
+
+// installation is a server with its seeded accounts.
+type installation struct {
+	*server
+	fixture
+	imported cost
+}
+
+func (t *trial) put(name string, value float64, target goal) {
+	t.table.put(t.db, name, value, target, "")
+}
+
+// either picks the goal of this database.
+func (t *trial) either(onSQLite, onPostgres goal) goal {
+	if t.db == sqlite {
+		return onSQLite
 	}
-	if o.consoleOnly {
-		return r, nil
+	return onPostgres
+}
+
+func (t *trial) run(ctx context.Context) (err error) {
+	if t.db == postgres {
+		if t.pg, err = pgtest.Start(pgtest.Options{Durable: true}); err != nil {
+			return err
+		}
+		defer func() { err = errors.Join(err, t.pg.Stop()) }()
 	}
-	if r.baseline, err = baseline(ctx, load); err != nil {
-		return r, fmt.Errorf("baseline: %w", err)
+	if t.small, err = t.install(ctx, "small", t.accounts/10); err != nil {
+		return err
 	}
-	log.Printf("%s: baseline: %.0f/s", db, r.baseline)
-	for _, s := range scenarios {
-		rate, err := load.median(ctx, gatehouse.url, s.request(f))
+	if t.main, err = t.install(ctx, "main", t.accounts); err != nil {
+		return err
+	}
+	defer func() { err = errors.Join(err, t.main.stop()) }()
+	if err := t.fill(ctx); err != nil {
+		return fmt.Errorf("seed: %w", err)
+	}
+	for _, part := range parts {
+		if !slices.Contains(t.parts, part.name) {
+			continue
+		}
+		if err = t.main.restart(ctx); err == nil {
+			err = part.measure(t, ctx)
+		}
 		if err != nil {
-			return r, fmt.Errorf("%s: %w", s.name, err)
+			return fmt.Errorf("%s: %w", part.name, err)
 		}
-		log.Printf("%s: %s: %.0f/s", db, s.name, rate)
-		r.rates = append(r.rates, rate)
 	}
-	return r, nil
+	return nil
 }
 
-func baseline(ctx context.Context, load loader) (float64, error) {
-	text := strings.Repeat("x", 300)
-	body := []byte(text)
-	bare := httptest.NewServer(http.HandlerFunc(func(w http.ResponseWriter, _ *http.Request) {
-		_, _ = w.Write(body) // wrk hangs up mid-reply at the end of a run.
-	}))
-	defer bare.Close()
-	return load.median(ctx, bare.URL, request{
-		method: http.MethodGet, paths: []string{"/"}, status: http.StatusOK, check: contains(text),
-	})
+// install makes an installation by importing its accounts beside the running server, and stops it.
+func (t *trial) install(ctx context.Context, name string, accounts int) (_ *installation, err error) {
+	log.Printf("%s: importing %d accounts", t.db, accounts)
+	i := &installation{server: &server{binary: t.binary, dir: filepath.Join(t.dir, name)}}
+	if t.pg != nil {
+		if i.databaseURL, err = t.pg.CreateDatabase(); err != nil {
+			return nil, err
+		}
+	}
+	defer func() { err = errors.Join(err, i.stop()) }()
+	if err := i.start(ctx); err != nil {
+		return nil, err
+	}
+	if i.fixture, err = enrol(ctx, i.server); err != nil {
+		return nil, err
+	}
+	file := filepath.Join(i.dir, "users.csv")
+	if err := writeUsers(file, accounts); err != nil {
+		return nil, err
+	}
+	i.accounts = accounts + 1
+	i.imported, err = runMeasured(i.command("import", file, "--tenant", tenantID))
+	return i, err
 }
+
+func median[T cmp.Ordered](values []T) T { return slices.Sorted(slices.Values(values))[len(values)/2] }
+
+func millis(d time.Duration) float64 { return d.Seconds() * 1000 }

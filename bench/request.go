@@ -15,7 +15,10 @@ import (
 const unique = "{unique}"
 
 // client follows no redirect, so that the sign-in form cannot pass for the page that was asked for.
-var client = &http.Client{CheckRedirect: func(*http.Request, []*http.Request) error { return http.ErrUseLastResponse }}
+var client = &http.Client{
+	Transport:     &http.Transport{MaxIdleConnsPerHost: 8},
+	CheckRedirect: func(*http.Request, []*http.Request) error { return http.ErrUseLastResponse },
+}
 
 // request is what to send, and what a right reply looks like.
 type request struct {

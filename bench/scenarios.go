@@ -23,13 +23,7 @@ type targets map[database]float64
 
 // Those that write come last, so that the others see exactly the seeded accounts.
 var scenarios = []scenario{
-	{"Validate a token", targets{sqlite: 0.30, postgres: 0.10}, func(f fixture) request {
-		return request{
-			method: http.MethodPost, paths: []string{"/api/authenticate/token/validate"},
-			body:   fmt.Sprintf(`{"tenantId":%q,"token":%q}`, tenantID, f.memberToken),
-			status: http.StatusOK, check: field("subject", memberEmail),
-		}
-	}},
+	{"Validate a token", targets{sqlite: 0.30, postgres: 0.10}, validation},
 	{"Forward-auth by cookie", targets{sqlite: 0.30, postgres: 0.10}, func(f fixture) request {
 		return request{
 			method: http.MethodGet, paths: []string{"/auth/verify?app=" + f.clientID}, cookie: f.siteCookie,
@@ -65,6 +59,14 @@ var scenarios = []scenario{
 			status: http.StatusCreated, check: contains(`"new-`),
 		}
 	}},
+}
+
+func validation(f fixture) request {
+	return request{
+		method: http.MethodPost, paths: []string{"/api/authenticate/token/validate"},
+		body:   fmt.Sprintf(`{"tenantId":%q,"token":%q}`, tenantID, f.memberToken),
+		status: http.StatusOK, check: field("subject", memberEmail),
+	}
 }
 
 func contains(text string) func(reply) error {

@@ -28,6 +28,8 @@ type server struct {
 	url    string
 	cmd    *exec.Cmd // nil unless running
 	exited chan error
+	// startedIn is the time from the latest launch to the first ready answer.
+	startedIn time.Duration
 }
 
 func build(ctx context.Context, binary string) error {
@@ -46,7 +48,7 @@ func (s *server) command(args ...string) *exec.Cmd {
 	cmd := exec.Command(s.binary, args...)
 	cmd.Dir, cmd.Stderr = s.dir, os.Stderr
 	cmd.Env = []string{
-		"DATA_DIR=" + s.dataDir(), "DATABASE_URL=" + s.databaseURL, "SECRET_KEY=" + secretKey, "LOG_LEVEL=error",
+		"DATA_DIR=" + s.dataDir(), "DATABASE_URL=" + s.databaseURL, "SECRET_KEY=" + secretKey, "LOG_LEVEL=error", "REQUESTS_PER_SECOND=100000", "ACCESS_TOKEN_EXPIRE_IN_SECONDS=86400",
 		"ADMIN_ACCOUNT=" + adminEmail, "ADMIN_ACCOUNT_PASSWORD=" + password,
 	}
 	return cmd
@@ -63,12 +65,22 @@ func (s *server) start(ctx context.Context) error {
 	}
 	cmd := s.command("serve")
 	cmd.Stdout, cmd.Env = os.Stderr, append(cmd.Env, "PORT="+port)
+	launched := time.Now()
 	if err := cmd.Start(); err != nil {
 		return err
 	}
 	s.url, s.cmd, s.exited = "http://127.0.0.1:"+port, cmd, make(chan error, 1)
 	go func() { s.exited <- cmd.Wait() }()
-	return s.awaitReady(ctx)
+	err = s.awaitReady(ctx)
+	s.startedIn = time.Since(launched)
+	return err
+}
+
+func (s *server) restart(ctx context.Context) error {
+	if err := s.stop(); err != nil {
+		return err
+	}
+	return s.start(ctx)
 }
 
 func (s *server) awaitReady(ctx context.Context) error {
@@ -86,7 +98,7 @@ func (s *server) awaitReady(ctx context.Context) error {
 			return errors.Join(errors.New("the server exited while starting"), exit)
 		case <-ctx.Done():
 			return fmt.Errorf("the server is not ready: %w", err)
-		case <-time.After(10 * time.Millisecond):
+		case <-time.After(time.Millisecond):
 		}
 	}
 }

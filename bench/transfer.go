@@ -2,43 +2,85 @@ package main
 
 import (
 	"bufio"
+	"bytes"
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
-	"log"
+	"io"
 	"math/rand/v2"
+	"net/http"
 	"os"
 	"path/filepath"
-	"runtime"
-	"syscall"
-	"time"
 )
 
 // importedHash is any bcrypt hash: an import checks its form, and does no hashing.
 const importedHash = "$2a$05$CCCCCCCCCCCCCCCCCCCCC.E5YPO9kmyuRGyh0XouQYb4YMJKvyOeW"
 
-// timeTransfer imports a CSV file beside a running server, exports it again, and returns a table row for each.
-func timeTransfer(ctx context.Context, db database, s *server, rows int) (table string, err error) {
-	if err := s.start(ctx); err != nil {
-		return "", err
+// transfer reports the imports that seeded both installations, and reads their accounts out again.
+func (t *trial) transfer(ctx context.Context) (err error) {
+	defer func() { err = errors.Join(err, t.small.stop()) }()
+	t.put("Import, rows a second", float64(t.accounts)/t.main.imported.took.Seconds(), atLeast(10_000))
+	t.put("Its time over that of a tenth of the rows", t.main.imported.took.Seconds()/t.small.imported.took.Seconds(), goal{})
+	t.put("Its peak memory, MiB", t.main.imported.peak, atMost(200))
+
+	if err := t.small.start(ctx); err != nil {
+		return err
 	}
-	file := filepath.Join(s.dir, "users.csv")
-	if err := writeUsers(file, rows); err != nil {
-		return "", err
-	}
-	for _, args := range [][]string{{"import", file}, {"export", "--with-hashes"}} {
-		log.Printf("%s: %s of %d rows", db, args[0], rows)
-		cmd, start := s.command(append(args, "--tenant", tenantID)...), time.Now()
-		if err := cmd.Run(); err != nil {
-			return "", fmt.Errorf("%s: %w", args[0], err)
+	for _, way := range []struct {
+		name string
+		peak func(*installation, context.Context) (float64, error)
+	}{{"Export", (*installation).export}, {"Unpaged list", (*installation).listAll}} {
+		full, fullErr := way.peak(t.main, ctx)
+		small, smallErr := way.peak(t.small, ctx)
+		if err := errors.Join(fullErr, smallErr); err != nil {
+			return fmt.Errorf("%s: %w", way.name, err)
 		}
-		peak := float64(cmd.ProcessState.SysUsage().(*syscall.Rusage).Maxrss) / 1024 //nolint:forcetypeassert // so on every Unix
-		if runtime.GOOS == "darwin" {
-			peak /= 1024 // it counts bytes, where the others count KiB
-		}
-		table += fmt.Sprintf("| %s, %s | %d | %.0f | %.0f |\n", db, args[0], rows, float64(rows)/time.Since(start).Seconds(), peak)
+		t.table.put(t.db, way.name+", peak memory, MiB", full, goal{}, number(small)+" for a tenth")
 	}
-	return table, nil
+	return nil
+}
+
+// tally counts one character in what is written to it. Each seeded account has one @, in its address.
+type tally int
+
+func (n *tally) Write(p []byte) (int, error) {
+	*n += tally(bytes.Count(p, []byte("@")))
+	return len(p), nil
+}
+
+func (i *installation) whole(n tally) error {
+	if int(n) != i.accounts {
+		return fmt.Errorf("got %d accounts of %d", n, i.accounts)
+	}
+	return nil
+}
+
+func (i *installation) export(context.Context) (peak float64, err error) {
+	var n tally
+	cmd := i.command("export", "--with-hashes", "--tenant", tenantID)
+	cmd.Stdout = &n
+	c, err := runMeasured(cmd)
+	return c.peak, cmp.Or(err, i.whole(n))
+}
+
+func (i *installation) listAll(ctx context.Context) (peak float64, err error) {
+	req, err := http.NewRequestWithContext(ctx, http.MethodGet, i.url+accountsPath, nil)
+	if err != nil {
+		return 0, err
+	}
+	req.Header.Set("Authorization", "Bearer "+i.adminToken)
+	response, err := client.Do(req)
+	if err != nil {
+		return 0, err
+	}
+	defer response.Body.Close()
+	var n tally
+	if _, err := io.Copy(&n, response.Body); err != nil {
+		return 0, err
+	}
+	peak, err = memory(i.cmd.Process, "VmHWM")
+	return peak, cmp.Or(err, i.whole(n))
 }
 
 // writeUsers puts the addresses in no order, which is the hard case for an index.
@@ -51,8 +93,8 @@ func writeUsers(path string, rows int) error {
 	_, _ = out.WriteString("email,name,roles,verified,created,password_hash\n") // kept for Flush
 
 	for _, n := range rand.New(rand.NewPCG(1, 2)).Perm(rows) { //nolint:gosec // an order, not a secret
-		a := seededAccount("", n)
-		_, _ = fmt.Fprintf(out, "%s,%s,%s,true,2023-11-28,%s\n", a.Email, a.Name, roleName, importedHash)
+		name, email := person(n)
+		_, _ = fmt.Fprintf(out, "%s,%s,%s,true,2023-11-28,%s\n", email, name, roleName, importedHash)
 	}
 	return errors.Join(out.Flush(), file.Close())
 }
