@@ -119,17 +119,25 @@ func (db *DB) tryTx(ctx context.Context, fn func(ctx context.Context) error) err
 	defer tx.rollback(ctx)
 	ctx, hooks := txn.Begin(context.WithValue(ctx, txKey{db}, tx))
 	if err := txn.Precondition(ctx); err != nil {
-		return err
+		return failure(ctx, tx, err)
 	}
 	if err := fn(ctx); err != nil {
 		hooks.Failed()
-		return err
+		return failure(ctx, tx, err)
 	}
 	if err := tx.commit(ctx); err != nil {
 		return err
 	}
 	hooks.Committed()
 	return nil
+}
+
+// failure is the error of a transaction whose work failed with cause.
+func failure(ctx context.Context, tx transaction, cause error) error {
+	if member, ok := tx.(*sqliteTx); ok {
+		return member.fail(ctx, cause)
+	}
+	return cause
 }
 
 // Lock implements txn.Runner.

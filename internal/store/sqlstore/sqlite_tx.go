@@ -6,6 +6,8 @@ import (
 	"errors"
 	"time"
 
+	"modernc.org/sqlite"
+
 	"github.com/gatehouse-id/gatehouse/internal/kit/fault"
 )
 
@@ -33,6 +35,9 @@ type sqliteTx struct {
 	group  *commitGroup
 	first  bool
 	left   bool
+	// aborted is the failure after which nothing more runs, as on PostgreSQL. SQLite may have rolled
+	// back by itself, and would then commit each further statement on its own.
+	aborted error
 }
 
 func (e *sqliteEngine) begin(ctx context.Context) (transaction, error) {
@@ -53,14 +58,48 @@ func (e *sqliteEngine) begin(ctx context.Context) (transaction, error) {
 	return tx, nil
 }
 
+func (tx *sqliteTx) exec(ctx context.Context, s statement) (int, error) {
+	if tx.aborted != nil {
+		return 0, tx.aborted
+	}
+	affected, err := tx.sqliteConn.exec(ctx, s)
+	return affected, tx.abortOn(err)
+}
+
+func (tx *sqliteTx) query(ctx context.Context, s statement, each func(scanner) error) error {
+	if tx.aborted != nil {
+		return tx.aborted
+	}
+	return tx.abortOn(tx.sqliteConn.query(ctx, s, each))
+}
+
+func (tx *sqliteTx) abortOn(err error) error {
+	if _, ok := errors.AsType[*sqlite.Error](err); ok {
+		tx.aborted = err
+	}
+	return err
+}
+
 // lock has nothing to do: a transaction is the only writer already.
 func (*sqliteTx) lock(context.Context, string) error { return nil }
 
 func (tx *sqliteTx) commit(ctx context.Context) error {
+	if tx.aborted != nil {
+		return tx.fail(ctx, tx.aborted)
+	}
 	if tx.first {
 		return tx.leave(ctx, nil)
 	}
 	return tx.leave(ctx, tx.do(ctx, "RELEASE member"))
+}
+
+// fail rolls back, and returns cause only if the earlier members were committed: a refusal such as
+// "already exists" may rest on their work.
+func (tx *sqliteTx) fail(ctx context.Context, cause error) error {
+	if tx.rollback(ctx); tx.first || fault.Is(cause, fault.Unavailable) {
+		return cause
+	}
+	return cmp.Or(tx.group.err, cause)
 }
 
 func (tx *sqliteTx) rollback(ctx context.Context) {
