@@ -11,6 +11,7 @@ packages=(
   libapache2-mod-auth-openidc
   make
   nginx
+  pgbouncer  # the tests run their own
   postgresql # the tests start their own server from its binaries
   shellcheck
 )

@@ -42,12 +42,15 @@ func URL(t testing.TB) string {
 // instead, so that a green build always covers both databases.
 func Require(t testing.TB) {
 	t.Helper()
-	_, err := findBinaries()
-	if err == nil {
-		return
+	if _, err := findBinaries(); err != nil {
+		missing(t, err.Error())
 	}
+}
+
+func missing(t testing.TB, advice string) {
+	t.Helper()
 	if os.Getenv("CI") != "" {
-		t.Fatal(err)
+		t.Fatal(advice)
 	}
-	t.Skip(err)
+	t.Skip(advice)
 }

@@ -71,20 +71,20 @@ func TestStoreIsUnavailableOnlyWhilePostgreSQLIsDown(t *testing.T) {
 	require.NoError(t, errOf(db.Directory().Tenants.Read(t.Context(), "acme")))
 }
 
-func TestNodesThatStartTogetherAllOpenTheDatabase(t *testing.T) {
-	onBothDatabases(t, func(t *testing.T, d database) {
-		var nodes errgroup.Group
-		for range 4 {
-			nodes.Go(func() error {
-				db, err := d.open(t.Context(), d.address)
-				if err != nil {
-					return err
-				}
-				return errors.Join(fillTenant(t.Context(), db, ident.New()), db.Close())
-			})
-		}
-		require.NoError(t, nodes.Wait())
-	})
+func TestNodesThatStartTogetherAllOpenTheDatabase(t *testing.T) { onBothDatabases(t, openTogether) }
+
+func openTogether(t *testing.T, d database) {
+	var nodes errgroup.Group
+	for range 4 {
+		nodes.Go(func() error {
+			db, err := d.open(t.Context(), d.address)
+			if err != nil {
+				return err
+			}
+			return errors.Join(fillTenant(t.Context(), db, ident.New()), db.Close())
+		})
+	}
+	require.NoError(t, nodes.Wait())
 }
 
 func TestDatabaseOfANewerReleaseIsRefused(t *testing.T) {

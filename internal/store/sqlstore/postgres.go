@@ -41,6 +41,9 @@ func OpenPostgresAt(ctx context.Context, url string, schema int) (*DB, error) {
 	if config.ConnConfig.ConnectTimeout == 0 {
 		config.ConnConfig.ConnectTimeout = connectTimeout
 	}
+	if err := suitPooler(ctx, config.ConnConfig); err != nil {
+		return nil, err
+	}
 	if schema, err = migratePostgres(ctx, *config.ConnConfig, schema); err != nil {
 		return nil, err
 	}
@@ -69,13 +72,13 @@ func migratePostgres(ctx context.Context, config pgx.ConnConfig, schema int) (in
 	if found, err := readSchema(ctx, handle, true); err != nil || found >= schema {
 		return found, err
 	}
-	holder, err := handle.BeginTx(ctx, nil)
+	holder, err := lockMigrations(ctx, handle)
 	if err != nil {
-		return 0, err
+		return 0, fmt.Errorf("take the lock for migrations: %w", err)
 	}
 	defer func() { _ = holder.Rollback() }()
-	if _, err := holder.ExecContext(ctx, lockQuery, "migrations"); err != nil {
-		return 0, fmt.Errorf("wait for another node's migration: %w", err)
+	if err := requireSecondConnection(ctx, handle); err != nil {
+		return 0, err
 	}
 	if found, err := readSchema(ctx, handle, true); err != nil || found >= schema {
 		return found, err
