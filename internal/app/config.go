@@ -17,12 +17,16 @@ import (
 	"github.com/gatehouse-id/gatehouse/internal/kit/text"
 )
 
-const minSecretKey = 32
+const (
+	minSecretKey   = 32
+	minConnections = 16
+)
 
 // Config is what the environment says.
 type Config struct {
 	Host           string
 	Port           int
+	MaxConnections int
 	PublicURL      string // with no slash at its end
 	DataDir        string
 	DatabaseURL    string
@@ -52,16 +56,17 @@ func ReadConfig(lookup func(name string) string) (Config, error) {
 		DatabaseURL: get("DATABASE_URL", ""), SecretKey: get("SECRET_KEY", ""), MetricsToken: get("METRICS_TOKEN", ""),
 		AdminEmail: get("ADMIN_ACCOUNT", ""), AdminPassword: lookup("ADMIN_ACCOUNT_PASSWORD"), LogFormat: strings.ToLower(get("LOG_FORMAT", "")),
 	}
-	var portErr, urlErr, proxiesErr, outboundErr, mailErr, settingsErr, sharedErr error
+	var portErr, connectionsErr, urlErr, proxiesErr, outboundErr, mailErr, settingsErr, sharedErr error
 	c.Shared, sharedErr = readShared(get)
 	c.Port, portErr = parsePort("PORT", get("PORT", "8081"))
+	c.MaxConnections, connectionsErr = parseConnections(get("MAX_CONNECTIONS", "2048"))
 	c.PublicURL, urlErr = parsePublicURL(get("PUBLIC_URL", "http://localhost:"+strconv.Itoa(c.Port)))
 	c.TrustedProxies, proxiesErr = parseRanges("TRUSTED_PROXIES", get("TRUSTED_PROXIES", ""))
 	c.OutboundAllowed, outboundErr = parseRanges("OUTBOUND_ALLOWED_RANGES", get("OUTBOUND_ALLOWED_RANGES", ""))
 	c.Mail, mailErr = readMail(lookup)
 	c.Settings, settingsErr = settings.ReadEnvironment(lookup)
 	logErr := c.readLog(get("LOG_LEVEL", "info"))
-	return c, errors.Join(portErr, checkHost("LISTEN_HOST", c.Host), urlErr, c.checkSecrets(), proxiesErr, outboundErr, mailErr, logErr, settingsErr, sharedErr)
+	return c, errors.Join(portErr, connectionsErr, checkHost("LISTEN_HOST", c.Host), urlErr, c.checkSecrets(), proxiesErr, outboundErr, mailErr, logErr, settingsErr, sharedErr)
 }
 
 func (c *Config) readLog(level string) error {
@@ -94,6 +99,14 @@ func parsePort(name, value string) (int, error) {
 		return 0, fault.Field(name, "must be a number from 1 to 65535")
 	}
 	return port, nil
+}
+
+func parseConnections(value string) (int, error) {
+	most, err := strconv.Atoi(value)
+	if err != nil || most < minConnections {
+		return 0, fault.Field("MAX_CONNECTIONS", "must be a number, %d or more", minConnections)
+	}
+	return most, nil
 }
 
 func checkHost(name, host string) error {

@@ -10,6 +10,7 @@ import (
 	"sync"
 	"time"
 
+	"github.com/gatehouse-id/gatehouse/internal/kit/intake"
 	"github.com/gatehouse-id/gatehouse/internal/web"
 )
 
@@ -19,6 +20,9 @@ const (
 	sealPeriod  = 500 * time.Millisecond
 	// settingsPeriod is how soon a setting that was changed on another node is in force here.
 	settingsPeriod = 2 * time.Second
+	// clientPatience is how long a client may take over its headers, or pause in its body.
+	clientPatience = 10 * time.Second
+	largeBodies    = 16
 )
 
 // Handler returns every door behind one handler.
@@ -46,8 +50,9 @@ func (a *App) Serve(ctx context.Context) error {
 	}
 	server := &http.Server{
 		Handler: a.Handler(), ErrorLog: slog.NewLogLogger(a.log.Handler(), slog.LevelWarn), MaxHeaderBytes: 32 << 10,
-		ReadHeaderTimeout: 10 * time.Second, ReadTimeout: 30 * time.Second, WriteTimeout: time.Minute, IdleTimeout: 2 * time.Minute,
+		ReadHeaderTimeout: clientPatience, ReadTimeout: 30 * time.Second, WriteTimeout: time.Minute, IdleTimeout: 2 * time.Minute,
 	}
+	intake.Guard(server, intake.Limits{Connections: a.cfg.MaxConnections, LargeBodies: largeBodies, Patience: clientPatience})
 
 	var background sync.WaitGroup
 	defer background.Wait()

@@ -122,16 +122,15 @@ type Deps struct {
 
 // Service imports and exports accounts.
 type Service struct {
-	deps Deps
-	// turns bounds the uploads that are in memory at once.
-	turns      chan struct{}
+	deps       Deps
+	turns      turns
 	background sync.WaitGroup
 	closing    chan struct{}
 }
 
 // NewService returns a Service.
 func NewService(deps Deps) *Service {
-	return &Service{deps: deps, turns: make(chan struct{}, 2), closing: make(chan struct{})}
+	return &Service{deps: deps, turns: turns{slots: make(chan struct{}, maxInMemory)}, closing: make(chan struct{})}
 }
 
 // Close interrupts the imports that run in the background, and waits for them.

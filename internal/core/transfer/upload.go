@@ -4,7 +4,6 @@ import (
 	"bytes"
 	"context"
 	"encoding/gob"
-	"errors"
 	"fmt"
 	"strconv"
 	"time"
@@ -143,24 +142,17 @@ func (s *Service) begin(ctx context.Context, actor authz.Actor, tenantID string,
 	if err := s.admit(ctx, actor, tenantID, authz.ManageAccounts); err != nil {
 		return Upload{}, err
 	}
-	select {
-	case s.turns <- struct{}{}:
-	case <-time.After(5 * quickAnswer):
-		return Upload{}, fault.Down("importing, which is busy with other files,", errors.New("no turn became free"))
-	}
-	started, finished := false, make(chan struct{})
-	defer func() {
-		if !started {
-			<-s.turns
-		}
-	}()
-	upload, sent, err := prepare()
-	if err != nil {
+	var upload Upload
+	var sent Sent
+	if err := s.turns.take(ctx, tenantID, func() (err error) {
+		upload, sent, err = prepare()
+		return err
+	}); err != nil {
 		return Upload{}, err
 	}
-	started = true
+	finished := make(chan struct{})
 	s.background.Go(func() {
-		defer func() { <-s.turns; close(finished) }()
+		defer func() { s.turns.release(); close(finished) }()
 		// The context keeps the request's credential, which each transaction proves again.
 		s.work(context.WithoutCancel(ctx), actor, upload, sent.job())
 	})

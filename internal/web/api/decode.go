@@ -11,6 +11,7 @@ import (
 	"unicode/utf8"
 
 	"github.com/gatehouse-id/gatehouse/internal/kit/fault"
+	"github.com/gatehouse-id/gatehouse/internal/kit/intake"
 )
 
 const maxBody = 1 << 20
@@ -28,7 +29,7 @@ func decode[In any](c *call) (in In, err error) {
 		return in, tooLarge()
 	}
 	if err != nil {
-		return in, fault.New(fault.Invalid, "the body did not arrive whole")
+		return in, fault.First(intake.Refusal(err), fault.New(fault.Invalid, "the body did not arrive whole"))
 	}
 	if body = bytes.TrimSpace(bytes.TrimPrefix(body, []byte("\uFEFF"))); len(body) == 0 {
 		return in, fault.New(fault.Invalid, "the body is empty; send a JSON object")

@@ -16,6 +16,7 @@ import (
 	"github.com/gatehouse-id/gatehouse/internal/core/authz"
 	"github.com/gatehouse-id/gatehouse/internal/core/transfer"
 	"github.com/gatehouse-id/gatehouse/internal/kit/fault"
+	"github.com/gatehouse-id/gatehouse/internal/kit/intake"
 	"github.com/gatehouse-id/gatehouse/internal/kit/sheet"
 	"github.com/gatehouse-id/gatehouse/internal/kit/text"
 	"github.com/gatehouse-id/gatehouse/internal/web/middleware"
@@ -30,8 +31,7 @@ func Receive(c *echo.Context) (sent transfer.Sent, err error) {
 	if request.ContentLength > transfer.MaxUpload {
 		return sent, tooLarge
 	}
-	controller := http.NewResponseController(c.Response())
-	_, _ = controller.SetReadDeadline(time.Now().Add(3*time.Minute)), controller.SetWriteDeadline(time.Now().Add(4*time.Minute))
+	_ = http.NewResponseController(c.Response()).SetWriteDeadline(time.Now().Add(intake.MaxBodyTime + time.Minute))
 	request.Body = http.MaxBytesReader(c.Response(), request.Body, transfer.MaxUpload)
 	options := request.URL.Query()
 	request.Form = options // so that a dialog that comes back keeps what was typed
@@ -39,7 +39,7 @@ func Receive(c *echo.Context) (sent transfer.Sent, err error) {
 		if _, over := errors.AsType[*http.MaxBytesError](err); over {
 			return sent, tooLarge
 		}
-		return sent, fault.New(fault.Invalid, "the upload did not arrive whole, or has more than %d parts", maxParts)
+		return sent, fault.First(intake.Refusal(err), fault.New(fault.Invalid, "the upload did not arrive whole, or has more than %d parts", maxParts))
 	}
 	sent.DateOrder, sent.FirebaseHashConfig = sheet.DateOrder(options.Get("dateOrder")), options.Get("firebaseHashConfig")
 	sent.Update, err = sheet.Boolean("update", cmp.Or(options.Get("update"), "false"))

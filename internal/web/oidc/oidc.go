@@ -21,6 +21,7 @@ import (
 	"github.com/gatehouse-id/gatehouse/internal/core/authz"
 	"github.com/gatehouse-id/gatehouse/internal/core/openid"
 	"github.com/gatehouse-id/gatehouse/internal/kit/fault"
+	"github.com/gatehouse-id/gatehouse/internal/kit/intake"
 	"github.com/gatehouse-id/gatehouse/internal/web/middleware"
 )
 
@@ -119,8 +120,8 @@ func screened(next http.Handler) http.Handler {
 
 // screen refuses what the library would take, or would answer with another error than RFC 6749 names.
 func screen(r *http.Request) error {
-	if r.ParseForm() != nil {
-		return fault.New(fault.Invalid, "the body must be a URL-encoded form of at most 64 KiB")
+	if err := r.ParseForm(); err != nil {
+		return fault.First(intake.Refusal(err), fault.New(fault.Invalid, "the body must be a URL-encoded form of at most 64 KiB"))
 	}
 	grant := oidc.GrantType(r.Form.Get("grant_type"))
 	basicID, _, _ := r.BasicAuth()

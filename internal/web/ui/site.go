@@ -14,6 +14,7 @@ import (
 	"github.com/gatehouse-id/gatehouse/internal/core/authz"
 	"github.com/gatehouse-id/gatehouse/internal/kit/clock"
 	"github.com/gatehouse-id/gatehouse/internal/kit/fault"
+	"github.com/gatehouse-id/gatehouse/internal/kit/intake"
 	"github.com/gatehouse-id/gatehouse/internal/kit/secret"
 	"github.com/gatehouse-id/gatehouse/internal/web/middleware"
 )
@@ -104,7 +105,7 @@ func (s *Site) read(r *Request) error {
 		return fault.New(fault.TooLarge, "the form is larger than the limit of 1 MiB")
 	}
 	if err != nil {
-		return fault.New(fault.Invalid, "the form did not arrive whole")
+		return fault.First(intake.Refusal(err), fault.New(fault.Invalid, "the form did not arrive whole"))
 	}
 	return nil
 }

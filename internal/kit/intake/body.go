@@ -1,0 +1,116 @@
+package intake
+
+import (
+	"errors"
+	"io"
+	"net"
+	"net/http"
+	"os"
+	"time"
+
+	"github.com/gatehouse-id/gatehouse/internal/kit/fault"
+)
+
+const (
+	// SmallBody is the size up to which a body needs no turn, so that large ones never crowd out a sign-in.
+	SmallBody = 16 << 10
+
+	minBytesPerSecond = 32 << 10
+	// MaxBodyTime is how long a body may take, however steadily it comes.
+	MaxBodyTime = 3 * time.Minute
+)
+
+// Refusal returns the fault with which the limits ended the reading of a body, or nil if err is another error.
+func Refusal(err error) error {
+	if known, ok := errors.AsType[*fault.Error](err); ok {
+		return known
+	}
+	return nil
+}
+
+func (g *guard) ServeHTTP(w http.ResponseWriter, r *http.Request) {
+	if r.ContentLength == 0 {
+		g.next.ServeHTTP(w, r)
+		return
+	}
+	b := &body{ReadCloser: r.Body, guard: g, reply: w, conn: r.Context().Value(connKey{}).(net.Conn)}
+	g.move(b.conn, &g.waiting)
+	defer func() {
+		if b.hasTurn {
+			<-g.large
+		}
+	}()
+	// net/http looks at its own body to refuse a huge one unread, so the handler gets a copy of the request.
+	r = r.WithContext(r.Context())
+	r.Body = b
+	g.next.ServeHTTP(w, r)
+}
+
+// body is a request's body that must keep its pace, and take a turn once it proves large.
+type body struct {
+	io.ReadCloser
+	guard *guard
+	reply http.ResponseWriter
+	conn  net.Conn
+
+	received       int
+	hasTurn        bool
+	deadline, last time.Time
+	ended          error
+}
+
+func (b *body) Read(p []byte) (int, error) {
+	if b.ended != nil {
+		return 0, b.ended
+	}
+	if b.deadline.IsZero() {
+		now := time.Now()
+		b.deadline, b.last = now.Add(b.guard.limits.Patience), now.Add(MaxBodyTime)
+	}
+	_ = b.conn.SetReadDeadline(b.deadline) // if the connection has closed, the read says so
+	n, err := b.ReadCloser.Read(p)
+	b.received += n
+	switch {
+	case b.received > SmallBody && !b.takeTurn():
+		n, err = 0, b.refuse(fault.Down("room for a body of over 16 KiB", errors.New("too many are being read")).Coded("busy"))
+	case errors.Is(err, os.ErrDeadlineExceeded):
+		err = b.refuse(fault.New(fault.Invalid, "the body arrived too slowly; it must keep up 32 KiB a second, and end within 3 minutes").Coded("too-slow"))
+	case errors.Is(err, io.EOF):
+		b.reply.Header().Del("Connection")
+		b.guard.move(b.conn, &b.guard.working)
+	default:
+		b.credit(n)
+	}
+	b.ended = err
+	return n, err
+}
+
+// credit moves the deadline on for n bytes. Time cannot be saved up, or a quick start would buy a long stall.
+func (b *body) credit(n int) {
+	b.deadline = b.deadline.Add(time.Duration(n) * time.Second / minBytesPerSecond)
+	for _, latest := range []time.Time{time.Now().Add(b.guard.limits.Patience), b.last} {
+		if b.deadline.After(latest) {
+			b.deadline = latest
+		}
+	}
+}
+
+func (b *body) takeTurn() bool {
+	if !b.hasTurn {
+		select {
+		case b.guard.large <- struct{}{}:
+			b.hasTurn = true
+			b.hangUp() // in case the handler stops reading at a limit of its own
+		default:
+		}
+	}
+	return b.hasTurn
+}
+
+func (b *body) refuse(reason error) error {
+	b.hangUp()
+	return reason
+}
+
+// hangUp lets the reply leave without waiting for the rest of the body.
+func (b *body) hangUp() { b.reply.Header().Set("Connection", "close") }
