@@ -8,7 +8,10 @@ packages=(
   caddy            # the tests run their own, as with nginx, and need neither's service
   chromium         # the console's tests drive it
   fonts-liberation # without a font, Chromium lays out no text
+  gcc              # with libc6-dev, for the race detector
+  git
   libapache2-mod-auth-openidc
+  libc6-dev
   make
   nginx
   pgbouncer  # the tests run their own
@@ -23,6 +26,15 @@ if [[ -z ${TEST_MONGODB_URL:-} && ! -x bin/mongodb/bin/mongod ]] && ! command -v
     micromamba create -y -p "$PWD/bin/mongodb" --override-channels -c conda-forge mongodb
   else
     echo "No mongod, and no micromamba to install it with: FerretDB will stand in for MongoDB." >&2
+  fi
+fi
+
+# Debian has no GoReleaser either. Compiling it takes minutes, so that is the last resort.
+if [[ ! -x bin/goreleaser/bin/goreleaser ]] && ! command -v goreleaser >/dev/null; then
+  if command -v micromamba >/dev/null; then
+    micromamba create -y -p "$PWD/bin/goreleaser" --override-channels -c conda-forge goreleaser
+  else
+    GOBIN=$PWD/bin/goreleaser/bin go install github.com/goreleaser/goreleaser/v2@v2.11.2
   fi
 fi
 
