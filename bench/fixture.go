@@ -14,18 +14,22 @@ const (
 	accountsPath   = tenantPath + "/accounts"
 	memberEmail    = "member@example.com"
 	roleName       = "reader"
+	managerEmail   = "manager@example.com"
+	// enrolled is how many accounts enrol makes.
+	enrolled = 2
 )
 
 // fixture is what the scenarios may use. The member is an ordinary account that holds a role
 // with a permission, so that reading its authority is real work.
 type fixture struct {
-	accounts    int      // in the tenant, the member included
-	sampleIDs   []string // spread evenly over the seeded accounts
-	adminToken  string
-	memberToken string
-	memberKey   string
-	clientID    string // of a site behind forward-auth
-	siteCookie  string // the member's, on that site
+	accounts     int      // in the tenant, the enrolled ones included
+	sampleIDs    []string // spread evenly over the seeded accounts
+	adminToken   string
+	managerToken string // of the tenant's own admin
+	memberToken  string
+	memberKey    string
+	clientID     string // of a site behind forward-auth
+	siteCookie   string // the member's, on that site
 }
 
 // enrol makes the role, the member and the credentials through the API.
@@ -55,7 +59,8 @@ func enrol(ctx context.Context, s *server) (f fixture, err error) {
 	call(http.MethodPut, tenantPath+"/rbac/roles/"+roleName+"/permissions", `{"permissionKey":"reports:read"}`, http.StatusNoContent, nil)
 	call(http.MethodPost, accountsPath, fmt.Sprintf(`{"email":%q,"password":%q,"roles":[%q]}`, memberEmail, password, roleName), http.StatusCreated, &member)
 	call(http.MethodPost, accountsPath+"/"+member.ID+"/apikeys", `{"name":"bench"}`, http.StatusCreated, &f.memberKey)
-	f.memberToken = signIn(tenantID, memberEmail)
+	call(http.MethodPost, accountsPath, fmt.Sprintf(`{"email":%q,"password":%q,"roles":["tenant_admin"]}`, managerEmail, password), http.StatusCreated, nil)
+	f.memberToken, f.managerToken = signIn(tenantID, memberEmail), signIn(tenantID, managerEmail)
 
 	var site struct{ ClientID string }
 	call(http.MethodPost, tenantPath+"/applications", `{"name":"Reports","homeUrl":"https://reports.example.com"}`, http.StatusCreated, &site)

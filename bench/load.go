@@ -70,7 +70,7 @@ func (l loader) wrk(ctx context.Context, baseURL string, r request) (float64, er
 	cmd := exec.CommandContext(ctx, "wrk", "-t1", fmt.Sprint("-c", l.clients), fmt.Sprintf("-d%ds", l.duration/time.Second),
 		"--timeout=10s", "-s", l.scriptPath, baseURL+r.paths[0])
 	cmd.Env = append(os.Environ(), "BENCH_METHOD="+r.method, "BENCH_PATHS="+strings.Join(r.paths, " "),
-		"BENCH_CREDENTIAL="+r.credential, "BENCH_COOKIE="+r.cookie, "BENCH_BODY="+r.body, "BENCH_RUN="+rand.Text()[:8])
+		"BENCH_CREDENTIAL="+r.credential, "BENCH_COOKIE="+r.cookie, "BENCH_BODY="+r.body, "BENCH_RUN="+rand.Text()[:8], fmt.Sprint("BENCH_TURNS=", turns))
 	output, err := cmd.CombinedOutput()
 	if err != nil {
 		return 0, fmt.Errorf("wrk: %w\n%s", err, output)

@@ -22,11 +22,12 @@ for path in os.getenv("BENCH_PATHS"):gmatch("%S+") do
 end
 
 local sent = 0
-if body:find("{unique}", 1, true) then
-  local run = os.getenv("BENCH_RUN")
+if body:find("{unique}", 1, true) or body:find("{turn}", 1, true) then
+  local run, turns = os.getenv("BENCH_RUN"), tonumber(os.getenv("BENCH_TURNS"))
   function request()
     sent = sent + 1
-    return wrk.format(nil, paths[sent % #paths + 1], nil, (body:gsub("{unique}", run .. "-" .. sent)))
+    local filled = body:gsub("{unique}", run .. "-" .. sent):gsub("{turn}", sent % turns)
+    return wrk.format(nil, paths[sent % #paths + 1], nil, filled)
   end
 elseif #paths > 1 then
   local prepared = {}

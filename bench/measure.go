@@ -113,7 +113,7 @@ func (t *trial) install(ctx context.Context, name string, accounts int) (_ *inst
 	if err := writeUsers(file, accounts); err != nil {
 		return nil, err
 	}
-	i.accounts = accounts + 1
+	i.accounts = accounts + enrolled
 	i.imported, err = runMeasured(i.command("import", file, "--tenant", tenantID))
 	return i, err
 }

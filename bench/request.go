@@ -11,8 +11,13 @@ import (
 	"time"
 )
 
-// unique, in a request's body, becomes a different text each time that the request is sent.
-const unique = "{unique}"
+// In a request's body, unique becomes a different text each time that the request is sent, and turn goes
+// round the numbers below turns.
+const (
+	unique = "{unique}"
+	turn   = "{turn}"
+	turns  = 32
+)
 
 // client follows no redirect, so that the sign-in form cannot pass for the page that was asked for.
 var client = &http.Client{
@@ -43,7 +48,7 @@ func (r request) send(ctx context.Context, baseURL string) (reply, error) {
 	defer cancel()
 
 	got := reply{path: r.paths[rand.IntN(len(r.paths))]}
-	body := strings.ReplaceAll(r.body, unique, cryptorand.Text())
+	body := strings.NewReplacer(unique, cryptorand.Text(), turn, "0").Replace(r.body)
 	req, err := http.NewRequestWithContext(ctx, r.method, baseURL+got.path, strings.NewReader(body))
 	if err != nil {
 		return got, err

@@ -36,25 +36,17 @@ var scenarios = []scenario{
 			status: http.StatusOK, check: contains(memberEmail),
 		}
 	}},
-	{"Read one account", targets{sqlite: 0.25, postgres: 0.08}, func(f fixture) request {
-		var paths []string
-		for _, id := range f.sampleIDs {
-			paths = append(paths, accountsPath+"/"+id)
-		}
-		return request{
-			method: http.MethodGet, paths: paths, credential: f.adminToken,
-			status: http.StatusOK, check: func(r reply) error { return field("id", path.Base(r.path))(r) },
-		}
-	}},
+	{"Read one account", targets{sqlite: 0.25, postgres: 0.08}, func(f fixture) request { return reading(f, f.managerToken) }},
+	{"The same as a system admin, who costs a read of the tenant", nil, func(f fixture) request { return reading(f, f.adminToken) }},
 	{"First page of 20 accounts, with the total", targets{sqlite: 0.08, postgres: 0.05}, func(f fixture) request {
 		return request{
 			method: http.MethodGet, paths: []string{fmt.Sprintf("%s?page=0&size=%d", accountsPath, pageSize)},
-			credential: f.adminToken, status: http.StatusOK, check: fullPage(f.accounts),
+			credential: f.managerToken, status: http.StatusOK, check: fullPage(f.accounts),
 		}
 	}},
 	{"Create an account, logged and durable", targets{sqlite: 0.025, postgres: 0.02}, func(f fixture) request {
 		return request{
-			method: http.MethodPost, paths: []string{accountsPath}, credential: f.adminToken,
+			method: http.MethodPost, paths: []string{accountsPath}, credential: f.managerToken,
 			body:   `{"email":"new-` + unique + `@example.com"}`,
 			status: http.StatusCreated, check: contains(`"new-`),
 		}
@@ -66,6 +58,17 @@ func validation(f fixture) request {
 		method: http.MethodPost, paths: []string{"/api/authenticate/token/validate"},
 		body:   fmt.Sprintf(`{"tenantId":%q,"token":%q}`, tenantID, f.memberToken),
 		status: http.StatusOK, check: field("subject", memberEmail),
+	}
+}
+
+func reading(f fixture, credential string) request {
+	var paths []string
+	for _, id := range f.sampleIDs {
+		paths = append(paths, accountsPath+"/"+id)
+	}
+	return request{
+		method: http.MethodGet, paths: paths, credential: credential,
+		status: http.StatusOK, check: func(r reply) error { return field("id", path.Base(r.path))(r) },
 	}
 }
 

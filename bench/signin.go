@@ -7,6 +7,8 @@ import (
 	"net/http"
 	"runtime"
 	"slices"
+	"strconv"
+	"strings"
 	"sync/atomic"
 	"time"
 
@@ -18,9 +20,17 @@ import (
 const floodClients = 500
 
 func (t *trial) signIns(ctx context.Context) error {
+	const email = "visitor-" + turn + "@example.com"
+	for n := range turns {
+		body := strings.Replace(fmt.Sprintf(`{"email":%q,"password":%q}`, email, password), turn, strconv.Itoa(n), 1)
+		create := request{method: http.MethodPost, paths: []string{accountsPath}, credential: t.main.managerToken, body: body, status: http.StatusCreated}
+		if _, err := create.send(ctx, t.main.url); err != nil {
+			return err
+		}
+	}
 	signIn := request{
 		method: http.MethodPost, paths: []string{"/api/authenticate"}, status: http.StatusOK, check: contains(`"accessToken"`),
-		body: fmt.Sprintf(`{"tenantId":%q,"email":%q,"password":%q,"clientId":"bench"}`, tenantID, memberEmail, password),
+		body: fmt.Sprintf(`{"tenantId":%q,"email":%q,"password":%q,"clientId":"bench"}`, tenantID, email, password),
 	}
 	// Longer runs, and no samples beside wrk's: with so few requests, those that wrk does not count would show.
 	load := t.load

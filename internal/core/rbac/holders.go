@@ -92,23 +92,23 @@ func (s *Service) Impact(ctx context.Context, actor authz.Actor, tenantID, name 
 		return Impact{}, err
 	}
 	now := s.deps.Now()
-	holders, capped, err := s.holders(ctx, tenantID, Sources{Roles: []string{role.Name}}, now)
+	holders, others, err := s.deps.Grants.GrantsBeside(ctx, tenantID, role.Name, now, MaxHolders+1)
 	if err != nil {
 		return Impact{}, err
 	}
-	impact := Impact{Holders: len(holders), Capped: capped, Losers: map[string]int{}}
+	impact := Impact{Holders: min(holders, MaxHolders), Capped: holders > MaxHolders, Losers: map[string]int{}}
 	for _, key := range role.Permissions {
-		impact.Losers[key] = len(holders)
+		impact.Losers[key] = impact.Holders
 	}
-	// The world without the role: it gives nothing, and the others are read as they come up.
-	after := authz.Holding{RolePermissions: map[string][]string{role.Name: nil}}
-	for _, holder := range holders {
-		if err := s.learnRoles(ctx, tenantID, holder.Grants, after.RolePermissions); err != nil {
+	// The world without the role. The others are read as they come up.
+	after := authz.Holding{RolePermissions: map[string][]string{}}
+	for _, grants := range others {
+		if err := s.learnRoles(ctx, tenantID, grants, after.RolePermissions); err != nil {
 			return Impact{}, err
 		}
-		after.Grants = holder.Grants
+		after.Grants = grants
 		for _, kept := range after.Permissions(now) {
-			if _, atStake := impact.Losers[kept]; atStake {
+			if impact.Losers[kept] > 0 {
 				impact.Losers[kept]--
 			}
 		}

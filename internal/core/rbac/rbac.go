@@ -74,6 +74,9 @@ type GrantRepository interface {
 	Delete(ctx context.Context, tenantID, accountID string, kind authz.GrantKind, name string, now time.Time) (bool, error)
 	// Holders lists the accounts with a grant of the sources that counts now, oldest first.
 	Holders(ctx context.Context, tenantID string, from Sources, now time.Time, page paging.Request) (paging.Page[Holder], error)
+	// GrantsBeside counts up to limit accounts whose grant of a role counts now. For each of them that has other
+	// grants it returns those, of which only the kind, name and end are filled in.
+	GrantsBeside(ctx context.Context, tenantID, role string, now time.Time, limit int) (holders int, others []authz.Grants, err error)
 	// Expired lists the accounts, of any tenant, with a grant that has ended by now. One may come twice.
 	Expired(ctx context.Context, now time.Time, page paging.Request) (paging.Page[Holder], error)
 }

@@ -2,10 +2,12 @@ package mongostore
 
 import (
 	"context"
+	"slices"
 	"time"
 
 	"go.mongodb.org/mongo-driver/v2/bson"
 
+	"github.com/gatehouse-id/gatehouse/internal/core/authz"
 	"github.com/gatehouse-id/gatehouse/internal/core/rbac"
 	"github.com/gatehouse-id/gatehouse/internal/kit/paging"
 )
@@ -31,6 +33,21 @@ func (r grants) Holders(ctx context.Context, tenantID string, from rbac.Sources,
 		return paging.Page[rbac.Holder]{}, err
 	}
 	return pageOf(ctx, r.db.accounts, listing{filter: append(where("$or", either), live...), by: "_id", capped: true}, page, accountDoc.holder)
+}
+
+func (r grants) GrantsBeside(ctx context.Context, tenantID, role string, now time.Time, limit int) (holders int, others []authz.Grants, err error) {
+	for holder, err := range paging.All(func(page paging.Request) (paging.Page[rbac.Holder], error) {
+		return r.Holders(ctx, tenantID, rbac.Sources{Roles: []string{role}}, now, page)
+	}) {
+		if err != nil || holders == limit {
+			return holders, others, err
+		}
+		holders++
+		if rest := slices.DeleteFunc(holder.Grants, func(g authz.Grant) bool { return g.Kind == authz.RoleGrant && g.Name == role }); len(rest) > 0 {
+			others = append(others, rest)
+		}
+	}
+	return holders, others, nil
 }
 
 // withoutLapsed is the filter that leaves out the accounts whose grants of the sources have all ended.

@@ -23,7 +23,14 @@ func (r accounts) listing(ctx context.Context, tenantID string, filter account.F
 	if err != nil {
 		return nil, err
 	}
-	list.where("a.tenant_id = ?", tenantID)
+	if list.brief = query == "" && filter.Role == "" && filter.Status == ""; list.brief && r.db.postgres {
+		// This leaves only the tenant's index. Given an equality, the one plan for all tenants may go by
+		// the primary key, and read every account to find a small tenant's.
+		list.where("a.tenant_id = ANY (ARRAY[CAST(? AS TEXT)])", tenantID)
+		list.lead = "a.tenant_id, "
+	} else {
+		list.where("a.tenant_id = ?", tenantID)
+	}
 	list.filter("a.status = ?", string(filter.Status))
 	switch {
 	case indexed:
@@ -39,7 +46,6 @@ func (r accounts) listing(ctx context.Context, tenantID string, filter account.F
 		list.where("a.seq = h.account_seq AND h.tenant_id = ? AND "+liveGrant, tenantID, filter.Now)
 		list.filter("h.role = ?", filter.Role)
 	case query == "":
-		list.brief = filter.Status == ""
 		list.total = func() (int, error) { return r.count(ctx, tenantID, filter.Status) }
 	}
 	list.search("a.search", query)

@@ -3,9 +3,12 @@ package sqlstore
 import (
 	"cmp"
 	"context"
+	"maps"
 	"slices"
+	"strconv"
 	"time"
 
+	"github.com/gatehouse-id/gatehouse/internal/core/authz"
 	"github.com/gatehouse-id/gatehouse/internal/core/rbac"
 	"github.com/gatehouse-id/gatehouse/internal/kit/paging"
 )
@@ -61,6 +64,27 @@ func (r grants) Holders(ctx context.Context, tenantID string, from rbac.Sources,
 		page.Total, page.Capped = min(len(seqs), most), len(seqs) > most
 	}
 	return page, err
+}
+
+func (r grants) GrantsBeside(ctx context.Context, tenantID, role string, now time.Time, limit int) (holders int, others []authz.Grants, err error) {
+	first := "(SELECT h.account_seq FROM grants h WHERE h.tenant_id = ? AND h.role = ? AND " + liveGrant + " ORDER BY h.account_seq LIMIT " + strconv.Itoa(limit) + ") holder"
+	// One statement, so that the count and the grants are of one instant. The count comes as account 0.
+	query := "WITH firsts AS MATERIALIZED (SELECT account_seq FROM " + first + `)
+		SELECT 0, '', '', count(*) FROM firsts UNION ALL
+		SELECT g.account_seq, coalesce(g.role, ''), coalesce(g.permission, ''), g.expires FROM firsts f CROSS JOIN grants g
+		WHERE g.account_seq = f.account_seq AND coalesce(g.role, '') <> ?
+		AND g.account_seq BETWEEN (SELECT min(account_seq) FROM firsts) AND (SELECT max(account_seq) FROM firsts)`
+	byAccount := map[int64]authz.Grants{}
+	_, err = collect(ctx, r.db, func(row scanner) (seq int64, err error) {
+		var g grantRow
+		if err = row.Scan(&seq, &g.role, &g.permission, &g.expires); err == nil && seq == 0 {
+			holders = int(*g.expires)
+		} else {
+			byAccount[seq] = append(byAccount[seq], g.model())
+		}
+		return seq, err
+	}, statement{text: query, args: []any{tenantID, role, now, role}, replan: true})
+	return holders, slices.Collect(maps.Values(byAccount)), err
 }
 
 func (r grants) firstHolders(ctx context.Context, tenantID string, from rbac.Sources, now time.Time, after any, limit int) (seqs []int64, err error) {

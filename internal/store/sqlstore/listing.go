@@ -27,6 +27,8 @@ type listing[T any] struct {
 	total func() (int, error)
 	// brief marks a list whose page is one short walk along an index.
 	brief bool
+	// lead is a column, with its comma, that has one value in the list and is ordered by first.
+	lead string
 
 	conditions []string
 	args       []any
@@ -40,6 +42,7 @@ func (l *listing[T]) where(condition string, args ...any) {
 // scope keeps the list to a tenant. With narrower, another condition has the better index.
 func (l *listing[T]) scope(tenantID string, narrower bool) {
 	l.where(l.db.unindexed("tenant_id", narrower)+" = ?", tenantID)
+	l.replan = true // a plan made for the largest tenant reads all its rows to find a small one's
 }
 
 // filter narrows the list unless value is empty.
@@ -155,10 +158,11 @@ func (l *listing[T]) statement(columns string, after []any, tail string) stateme
 }
 
 func (l *listing[T]) order() string {
+
 	if l.descending {
 		return " ORDER BY " + strings.Join(l.keys, " DESC, ") + " DESC"
 	}
-	return " ORDER BY " + strings.Join(l.keys, ", ")
+	return " ORDER BY " + l.lead + strings.Join(l.keys, ", ")
 }
 
 // keyedRow also takes the keys from the end of a row.

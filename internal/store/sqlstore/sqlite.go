@@ -49,7 +49,7 @@ func OpenSQLiteAt(ctx context.Context, path string, schema int) (*DB, error) {
 	readers := max(4, min(2*runtime.GOMAXPROCS(0), 32))
 	return &DB{
 		engine: &sqliteEngine{
-			writer:  newSQLitePool(handle.Driver(), address.String(), 1, "PRAGMA busy_timeout = 1; PRAGMA cache_size = -8000; PRAGMA journal_size_limit = 67108864"),
+			writer:  newSQLitePool(handle.Driver(), address.String(), 1, "PRAGMA busy_timeout = 1; PRAGMA cache_size = -8000; PRAGMA wal_autocheckpoint = 4000; PRAGMA journal_size_limit = 67108864"),
 			readers: newSQLitePool(handle.Driver(), address.String(), readers, "PRAGMA query_only = 1"),
 		},
 		schema: schema,

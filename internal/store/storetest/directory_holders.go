@@ -2,6 +2,7 @@ package storetest
 
 import (
 	"slices"
+	"strings"
 	"time"
 
 	"github.com/gatehouse-id/gatehouse/internal/core/account"
@@ -51,6 +52,17 @@ func (s *directorySuite) TestHoldersAreListedOnceEachUntilTheirGrantsEnd() {
 	holders(0, "posts:edit").holds(s.T(), ada, bob)
 	holders(0, "editor", "posts:edit").holds(s.T())
 	holders(0, "", "editor").refusesBadCursors(s.T())
+
+	for limit, want := range map[int][]string{1: {"author posts:edit"}, 2: {"author posts:edit"}, 9: {"author posts:edit", "author"}} {
+		count, others, err := s.Grants.GrantsBeside(s.ctx(), s.home, "editor", at(0), limit)
+		s.Require().NoError(err)
+		s.Equal(min(limit, 3), count)
+		var names []string
+		for _, grants := range others {
+			names = append(names, strings.Join(append(grants.Names(authz.RoleGrant), grants.Names(authz.PermissionGrant)...), " "))
+		}
+		s.ElementsMatch(want, names)
+	}
 
 	listed := got(s.accountList(s.home, account.Filter{Role: "editor", Now: at(time.Hour)})(firstPage())).must(s.T())
 	s.Equal([]string{bob.AccountID}, paging.Map(listed, func(a account.Account) string { return a.ID }).Items)

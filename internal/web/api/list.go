@@ -15,7 +15,11 @@ import (
 	"github.com/gatehouse-id/gatehouse/internal/web/middleware"
 )
 
-const defaultPageSize = 10
+const (
+	defaultPageSize = 10
+	// countedMatches is lower than paging.MaxCount, since each match of a search costs far more to count.
+	countedMatches = 1000
+)
 
 type fetcher[M any] func(*call, paging.Request) (paging.Page[M], error)
 
@@ -46,6 +50,9 @@ func listHandler[Out any](filters []string, write func(c *call, request paging.R
 				return err
 			}
 			request := paging.Request{Size: size, Offset: page * size, Cursor: c.QueryParam("cursor"), Count: true}
+			if c.QueryParam("q") != "" {
+				request.CountTo = countedMatches
+			}
 			return write(c, request, c.QueryParam("page") != "" || c.QueryParam("size") != "" || request.Cursor != "")
 		},
 	}

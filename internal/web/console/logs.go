@@ -20,7 +20,7 @@ import (
 
 const (
 	logsPath    = "/gui/logs"
-	searchDepth = 20_000
+	searchDepth = 10_000
 )
 
 func (c *console) logRoutes(routes *ui.Routes) {
@@ -37,7 +37,7 @@ func (c *console) logRoutes(routes *ui.Routes) {
 
 func (c *console) logTable() table[activity.Entry] {
 	return table[activity.Entry]{
-		columns: []string{"Action", "Target", "By", "When"}, search: "Search the latest 20,000 by action, e-mail or name", empty: "Nothing has happened yet.",
+		columns: []string{"Action", "Target", "By", "When"}, search: "Search the latest 10,000 by action, e-mail or name", empty: "Nothing has happened yet.",
 		filters: c.logFilters, list: c.listLogs,
 		row: func(r *ui.Request, e activity.Entry) (ui.Row, error) {
 			action := ui.Cell{Text: actionLabel(e.Action), Open: ui.Address(ui.Path(logsPath, e.ID), "tenant", e.TenantID)}
