@@ -59,7 +59,7 @@ func mailTemplateFields(_ *ui.Request, t *mail.Template) ([]ui.Field, error) {
 	variables := "{{." + strings.Join(slices.Concat(mail.CommonVariables, t.Type.Variables), "}}, {{.") + "}}"
 	return []ui.Field{
 		{Name: "subject", Label: "Subject", Value: t.Subject, Required: true},
-		{Name: "template", Label: "Body", Type: "code", Value: t.Body, Required: true, Help: "HTML, with {{if .Name}}…{{end}} and " + variables + "."},
+		{Name: "template", Label: "Body", Type: "code", Value: t.Body, Required: true, Help: "HTML, with {{if .Name}}…{{end}} and " + variables + ". The preview leaves out pictures from other hosts."},
 	}, nil
 }
 

@@ -2,8 +2,9 @@ package ui
 
 import "github.com/labstack/echo/v5"
 
-// sandboxPolicy gives a document an origin of its own, with styles and pictures but no scripts or forms.
-const sandboxPolicy = "sandbox; default-src 'none'; style-src 'unsafe-inline'; img-src https: data:; " +
+// sandboxPolicy gives a document an origin of its own, with styles but no scripts or forms. It
+// loads no pictures from other hosts, which would tell its author who looks at it.
+const sandboxPolicy = "sandbox; default-src 'none'; style-src 'unsafe-inline'; img-src data:; " +
 	"base-uri 'none'; form-action 'none'; frame-ancestors 'self'"
 
 // Sandboxed answers a frame with HTML that a user wrote. It is a reply of its own because a srcdoc
