@@ -1225,6 +1225,23 @@ components:
           description: For a change to one's own credentials, more than 15 minutes after signing in
           type: string
         email:
+          description: If sent, it must be the address of the token's account
+          type: string
+        tenantId:
+          description: Empty means the tenant named default
+          type: string
+      required:
+        - accessToken
+      type: object
+    OwnEmail:
+      properties:
+        accessToken:
+          type: string
+        currentPassword:
+          description: For a change to one's own credentials, more than 15 minutes after signing in
+          type: string
+        email:
+          description: The new address
           type: string
         tenantId:
           description: Empty means the tenant named default
@@ -1260,6 +1277,7 @@ components:
           description: For a change to one's own credentials, more than 15 minutes after signing in
           type: string
         email:
+          description: If sent, it must be the address of the token's account
           type: string
         newPassword:
           type: string
@@ -1268,7 +1286,6 @@ components:
           type: string
       required:
         - newPassword
-        - email
         - accessToken
       type: object
     Pair:
@@ -1952,7 +1969,7 @@ paths:
         content:
           application/json:
             schema:
-              $ref: "#/components/schemas/OwnChange"
+              $ref: "#/components/schemas/OwnEmail"
         required: true
       responses:
         "204":

@@ -119,7 +119,13 @@ func (s *server) asHolder(c *call, in SignedIn, email string) (err error) {
 type OwnChange struct {
 	SignedIn
 	Confirmation
-	Email string `json:"email"`
+	Email string `json:"email,omitempty" doc:"If sent, it must be the address of the token's account"`
+}
+
+type ownEmail struct {
+	SignedIn
+	Confirmation
+	Email string `json:"email" doc:"The new address"`
 }
 
 type ownPassword struct {
@@ -135,7 +141,7 @@ func (s *server) changeOwnPassword(c *call, in ownPassword) error {
 	return fault.Rename(err, "password", "newPassword")
 }
 
-func (s *server) changeOwnEmail(c *call, in OwnChange) error {
+func (s *server) changeOwnEmail(c *call, in ownEmail) error {
 	if err := s.asHolder(c, in.SignedIn, ""); err != nil {
 		return err
 	}
