@@ -92,7 +92,7 @@ func writeUsers(path string, rows int) error {
 	out := bufio.NewWriter(file)
 	_, _ = out.WriteString("email,name,roles,verified,created,password_hash\n") // kept for Flush
 
-	for _, n := range rand.New(rand.NewPCG(1, 2)).Perm(rows) { //nolint:gosec // an order, not a secret
+	for _, n := range rand.New(rand.NewPCG(1, 2)).Perm(rows) {
 		name, email := person(n)
 		_, _ = fmt.Fprintf(out, "%s,%s,%s,true,2023-11-28,%s\n", email, name, roleName, importedHash)
 	}

@@ -152,7 +152,7 @@ func TestMongoTokensOfBulwarkAuthOpenTheAPI(t *testing.T) {
 			return tn.As(token).Get("me")
 		}
 		meeting(func(_ http.ResponseWriter, r *http.Request) { <-r.Context().Done() }).Problem(503)
-		for _, fault := range []http.HandlerFunc{answering(500, ""), answering(404, ""), answering(200, "<html>"), answering(200, "{}"), http.RedirectHandler("/", 307).ServeHTTP} {
+		for _, fault := range []http.HandlerFunc{answering(500, ""), answering(404, ""), answering(200, "<html>"), answering(200, "{}"), http.RedirectHandler("/", http.StatusTemporaryRedirect).ServeHTTP} {
 			meeting(fault).Problem(503)
 		}
 		meeting(answering(200, fmt.Sprintf(`{"subject": %q, "tenantId": %q}`, other.email, other.tenantID))).Problem(401)

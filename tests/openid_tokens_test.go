@@ -44,7 +44,7 @@ func TestCodeWorksOnceForItsOwnClientAndTenant(t *testing.T) {
 }
 
 func TestCodeIsSpentByAWrongVerifierOrAddress(t *testing.T) {
-	harness.EachServer(t, func(t *testing.T, s *Server) {
+	harness.EachServer(t, func(_ *testing.T, s *Server) {
 		tn := s.NewTenant()
 		v, right := tn.NewAccount().Portal(), Form{"code_verifier": pkceVerifier}
 		for _, public := range []bool{false, true} {
@@ -91,7 +91,7 @@ func TestTokenEndpointServesNoOtherGrant(t *testing.T) {
 }
 
 func TestRefreshTokenRotatesAndItsLateReplayEndsTheSession(t *testing.T) {
-	harness.EachServer(t, func(t *testing.T, s *Server) {
+	harness.EachServer(t, func(_ *testing.T, s *Server) {
 		tn := s.NewTenant()
 		rp, ada := tn.NewRelyingParty(nil), tn.NewAccount()
 		first := rp.Enter(ada.Portal(), offline)

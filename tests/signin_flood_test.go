@@ -61,7 +61,7 @@ func TestFloodOfSignInsIsShedAndItsTracesExpire(t *testing.T) {
 
 		for _, table := range []string{"sessions", "tickets", "counters"} {
 			require.Positive(t, count(table), table)
-			_, err := db.ExecContext(t.Context(), "UPDATE "+table+" SET expires = 1")
+			_, err := db.ExecContext(t.Context(), "UPDATE "+table+" SET expires = 1") //nolint:gosec // one of the names above
 			require.NoError(t, err)
 		}
 		live := ada.SignIn()

@@ -64,7 +64,7 @@ func ahead(rows iter.Seq[parsed]) iter.Seq[parsed] {
 		}()
 		defer func() {
 			close(stop)
-			for range ready { //nolint:revive // waits for the goroutine
+			for range ready { // waits for the goroutine
 			}
 			if panicked != nil {
 				panic(panicked)

@@ -94,7 +94,10 @@ func withDates(order sheet.DateOrder, from1904 bool, records iter.Seq2[*record, 
 
 // provenOrder is the one on which all the dates that prove an order agree.
 func provenOrder(records iter.Seq2[*record, error]) (order sheet.DateOrder) {
-	for r := range records {
+	for r, err := range records {
+		if err != nil {
+			break // the import itself reports it
+		}
 		for _, f := range []field{fieldCreated, fieldModified} {
 			proved := sheet.OrderOf(r.values[f])
 			if order = cmp.Or(order, proved); proved != "" && proved != order {

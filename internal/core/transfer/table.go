@@ -178,7 +178,10 @@ const firebaseHash, firebaseSalt, firebaseGoogle, firebaseGitHub = 3, 4, 7, 19
 
 func isFirebaseCSV(table sheet.Table) bool {
 	seen := 0
-	for row := range table.Rows() {
+	for row, err := range table.Rows() {
+		if err != nil {
+			return false // reading the header reports it
+		}
 		_, err := sheet.Boolean("", cell(row, firebaseColumns[fieldVerified]))
 		if fits := len(row.Cells) > firebaseColumns[fieldName] && err == nil && strings.Contains(row.Cells[1], "@"); fits || seen > headerWithin {
 			return fits

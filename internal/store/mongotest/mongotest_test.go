@@ -27,7 +27,7 @@ func TestACutLineCarriesNothingUntilMended(t *testing.T) {
 	line := Any(t).Line(t)
 	client, err := mongo.Connect(options.Client().ApplyURI(line.URL))
 	require.NoError(t, err)
-	defer client.Disconnect(t.Context())
+	defer func() { _ = client.Disconnect(t.Context()) }()
 	require.NoError(t, client.Ping(t.Context(), nil))
 	line.Cut()
 	require.Error(t, client.Ping(t.Context(), nil))
