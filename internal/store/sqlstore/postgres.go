@@ -213,6 +213,8 @@ func pgError(err error) error {
 		return &violationError{detail: failure.ConstraintName}
 	case "40001", "40P01":
 		return fmt.Errorf("%w: %w", errRetry, err)
+	case "26000", "42P05": // a prepared statement is missing, or there already
+		return down(fmt.Errorf("if a pooler was put before the database since the start, restart Gatehouse: %w", err))
 	case "25006": // a standby, after a failover
 		return down(err)
 	}

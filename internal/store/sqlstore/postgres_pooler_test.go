@@ -1,10 +1,13 @@
 package sqlstore_test
 
 import (
+	"errors"
 	"testing"
 
 	"github.com/stretchr/testify/require"
 
+	"github.com/gatehouse-id/gatehouse/internal/core/tenant"
+	"github.com/gatehouse-id/gatehouse/internal/kit/fault"
 	"github.com/gatehouse-id/gatehouse/internal/store/pgtest"
 	"github.com/gatehouse-id/gatehouse/internal/store/sqlstore"
 	"github.com/gatehouse-id/gatehouse/internal/store/storetest"
@@ -52,4 +55,19 @@ func TestPoolerThatCannotServeIsRefusedWithTheReason(t *testing.T) {
 			require.ErrorContains(t, errOf(d.open(t.Context(), d.address)), reason)
 		})
 	}
+}
+
+func TestPreparedStatementThatIsGoneIsAnOutageWithAdvice(t *testing.T) {
+	t.Parallel()
+	d := database{"pgx", pgtest.URL(t), sqlstore.OpenPostgres}
+	db := database{d.driver, d.address + "&pool_max_conns=1", d.open}.store(t)
+	// A session that forgets its statements is what a client meets behind a pooler that it did not expect.
+	require.NoError(t, errOf(d.raw(t).ExecContext(t.Context(), `
+		CREATE FUNCTION forget() RETURNS trigger LANGUAGE plpgsql AS 'BEGIN DEALLOCATE ALL; RETURN NULL; END';
+		CREATE TRIGGER forget AFTER INSERT ON tenants EXECUTE FUNCTION forget()`)))
+	require.NoError(t, db.Ping(t.Context()))
+	require.NoError(t, db.Directory().Tenants.Create(t.Context(), tenant.Tenant{ID: "acme"}))
+	err := db.Ping(t.Context())
+	require.True(t, fault.Is(err, fault.Unavailable), "%v", err)
+	require.ErrorContains(t, errors.Unwrap(err), "restart Gatehouse")
 }
