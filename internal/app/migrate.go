@@ -10,6 +10,7 @@ import (
 	"path/filepath"
 	"time"
 
+	"github.com/jackc/pgx/v5"
 	"github.com/jackc/pgx/v5/pgxpool"
 
 	"github.com/gatehouse-id/gatehouse/internal/core/activity"
@@ -128,7 +129,8 @@ func isBlank(ctx context.Context, cfg Config) (blank bool) {
 		return false
 	}
 	defer pool.Close()
-	return pool.QueryRow(ctx, "SELECT to_regclass('tenants') IS NULL").Scan(&blank) == nil && blank
+	// Not a prepared statement, which a pooler would keep for its next client to trip over.
+	return pool.QueryRow(ctx, "SELECT to_regclass('tenants') IS NULL", pgx.QueryExecModeExec).Scan(&blank) == nil && blank
 }
 
 // logMigration logs a run that changed something, or that finishes one which never got this far.
