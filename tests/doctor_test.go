@@ -32,6 +32,8 @@ func TestDoctorPassesASoundInstallationAndNamesEachFault(t *testing.T) {
 
 		other := httptest.NewServer(http.NotFoundHandler())
 		defer other.Close()
+		idleProxy := httptest.NewServer(http.HandlerFunc(func(w http.ResponseWriter, _ *http.Request) { w.WriteHeader(http.StatusBadGateway) }))
+		defer idleProxy.Close()
 		untrusted := httptest.NewUnstartedServer(http.NotFoundHandler())
 		untrusted.Config.ErrorLog = slog.NewLogLogger(slog.DiscardHandler, slog.LevelError)
 		untrusted.StartTLS()
@@ -41,6 +43,7 @@ func TestDoctorPassesASoundInstallationAndNamesEachFault(t *testing.T) {
 			`key .*does not fit.*\n +Use the key`:             {"SECRET_KEY": "hush, this is another key that is long enough"},
 			`mail .*refused the session.*\n.*_USER and _PASS`: {"EMAIL_SMTP_PASS": "hush"},
 			`address .*status 404\n +Let the proxy`:           {"PUBLIC_URL": other.URL},
+			`address .*status 502.\n +Start the server`:       {"PUBLIC_URL": idleProxy.URL},
 			`address .*certificate.*\n +Give the proxy`:       {"PUBLIC_URL": untrusted.URL},
 			`address .*another installation\n +Correct`:       {"PUBLIC_URL": harness.SQLite.Shared(t).URL()},
 		} {
@@ -101,4 +104,15 @@ func TestDoctorFindsAPostgresThatIsUnfit(t *testing.T) {
 	down := doctor(s, Env{"DATABASE_URL": "postgres://ada:hush@127.0.0.1:" + harness.FreePort(t) + "/gatehouse"})
 	assert.Regexp(t, `FAIL +database .*\n +Check that PostgreSQL runs`, down.Stdout)
 	assert.NotContains(t, down.Stdout, "hush")
+	for _, subject := range []string{"key", "admin", "mail", "address"} {
+		assert.Regexp(t, `skip +`+subject+` .*needs the database`, down.Stdout)
+	}
+}
+
+func TestDoctorBlamesItsOwnAgeForANewerDatabase(t *testing.T) {
+	t.Parallel()
+	s := harness.SQLite.Start(t)
+	_, err := s.DB().ExecContext(t.Context(), "INSERT INTO goose_db_version (version_id, is_applied) VALUES (9999, true)")
+	require.NoError(t, err)
+	assert.Regexp(t, `FAIL +database .*newer release.*\n +Run the same release`, doctor(s).Stdout)
 }

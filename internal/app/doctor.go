@@ -32,7 +32,10 @@ type Finding struct {
 	Subject, Says, Remedy string
 }
 
-const checkTimeout = 30 * time.Second
+const (
+	checkTimeout  = 30 * time.Second
+	needsDatabase = "needs the database"
+)
 
 // doctor holds what its earlier checks have opened, for the later ones.
 type doctor struct {
@@ -41,6 +44,8 @@ type doctor struct {
 	db     *sqlstore.DB // nil unless it holds an installation of this release's schema
 	keys   []token.StoredKey
 	box    *secret.Box
+	// unread says that the database could not be read, so nothing is known of what it holds.
+	unread bool
 }
 
 // Examine checks an installation from the outside in, whether or not its server runs. It makes no
@@ -88,12 +93,14 @@ func (d *doctor) checkKey(context.Context) {
 		d.box, err = secret.NewBox(key)
 	}
 	switch {
+	case d.unread:
+		d.say(Skipped, subject, needsDatabase, "")
 	case errors.Is(err, fs.ErrNotExist) && len(d.keys) == 0:
 		d.say(Skipped, subject, "the first start makes one", "")
 	case err != nil:
 		d.say(Broken, subject, err.Error(), "Set SECRET_KEY to the key with which the database was made, or put its "+keyFile+" back.")
 	case len(d.keys) == 0:
-		d.say(Skipped, subject, "SECRET_KEY is set, but there is no data to try it on", "")
+		d.say(Skipped, subject, "there is a key, but no data to try it on", "")
 	case !d.keys[0].OpensWith(d.box):
 		d.box = nil
 		d.say(Broken, subject, "SECRET_KEY does not fit this database", "Use the key with which the database was made, the same on every node.")
@@ -113,7 +120,7 @@ func (d *doctor) checkMail(ctx context.Context) {
 		source, err = mail.NewService(deps).Probe(ctx)
 	case d.cfg.Mail.Host != "":
 		source, err = mail.FromEnvironment, mail.Greet(ctx, deps.Unguarded, d.cfg.Mail.Endpoint)
-	case len(d.keys) > 0:
+	case d.unread || len(d.keys) > 0:
 		d.say(Skipped, subject, "needs the database and its key", "")
 		return
 	default:

@@ -29,10 +29,14 @@ func (d *doctor) checkAddress(ctx context.Context) {
 		d.say(Broken, subject, err.Error(), "Give the proxy a valid certificate for "+public.Hostname()+".")
 	case unreached:
 		d.say(Broken, subject, err.Error(), "Start the server. If it runs, check PUBLIC_URL, its DNS name, and the proxy.")
+	case errors.Is(err, errNoBackend):
+		d.say(Broken, subject, d.cfg.PublicURL+" "+err.Error(), "Start the server. If it runs, check its database, and that the proxy passes to "+d.cfg.Address()+".")
 	case err != nil:
 		d.say(Broken, subject, d.cfg.PublicURL+" "+err.Error(), "Let the proxy pass every path to "+d.cfg.Address()+", or correct PUBLIC_URL.")
 	case ours:
 		d.say(Fine, subject, d.cfg.PublicURL+" leads to this installation", "")
+	case d.unread:
+		d.say(Skipped, subject, d.cfg.PublicURL+" answers; to tell whether it is this installation "+needsDatabase, "")
 	case len(d.keys) == 0:
 		d.say(Warning, subject, d.cfg.PublicURL+" answers, but there is no database to compare it with", "Run this command with the server's own variables, from its directory.")
 	default:
@@ -52,6 +56,8 @@ func (d *doctor) checkAddress(ctx context.Context) {
 	}
 }
 
+var errNoBackend = errors.New("has no working server behind it")
+
 func isLocal(host string) bool {
 	addr, err := netip.ParseAddr(host)
 	return host == "localhost" || (err == nil && addr.IsLoopback())
@@ -69,6 +75,9 @@ func publishedKeys(ctx context.Context, baseURL string) (ids []string, err error
 		return nil, err
 	}
 	defer func() { _ = response.Body.Close() }()
+	if response.StatusCode >= http.StatusInternalServerError {
+		return nil, fmt.Errorf("%w (status %d)", errNoBackend, response.StatusCode)
+	}
 	if response.StatusCode != http.StatusOK {
 		return nil, fmt.Errorf("answers %s with status %d", request.URL.Path, response.StatusCode)
 	}

@@ -27,7 +27,10 @@ func (d *doctor) checkDatabase(ctx context.Context) {
 	if err == nil && db != nil && db.Schema() > 0 {
 		d.keys, err = db.Records().SigningKeys.List(ctx)
 	}
+	d.unread = err != nil
 	switch {
+	case errors.Is(err, sqlstore.ErrNewerRelease):
+		d.say(Broken, subject, err.Error(), "Run the same release as the server; gatehouse --version names this one.")
 	case err != nil:
 		d.say(Broken, subject, err.Error(), remedy)
 	case len(d.keys) == 0:
@@ -99,6 +102,7 @@ func (d *doctor) checkDirectory(ctx context.Context) {
 		holdings = mongo.Directory().Holdings
 	}
 	if holdings == nil {
+		d.say(Skipped, "admin", needsDatabase, "")
 		return
 	}
 	exists, err := holdings.HasActiveHolder(ctx, authz.SystemTenant, authz.RoleSystemAdmin, "")

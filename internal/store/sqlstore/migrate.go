@@ -4,6 +4,7 @@ import (
 	"context"
 	"database/sql"
 	"embed"
+	"errors"
 	"fmt"
 	"io/fs"
 	"strings"
@@ -34,6 +35,9 @@ func migrationFiles() []string {
 // LatestSchema is the number of this release's last migration.
 func LatestSchema() int { return len(migrationFiles()) }
 
+// ErrNewerRelease is the refusal of a database whose schema this release does not know.
+var ErrNewerRelease = errors.New("the database is from a newer release of Gatehouse")
+
 // readSchema only reads. It refuses a database that a newer release has migrated.
 func readSchema(ctx context.Context, handle *sql.DB, postgres bool) (int, error) {
 	exists := `SELECT count(*) > 0 FROM sqlite_schema WHERE name = 'goose_db_version'`
@@ -50,8 +54,8 @@ func readSchema(ctx context.Context, handle *sql.DB, postgres bool) (int, error)
 	}
 	latest := LatestSchema()
 	if version > latest {
-		return 0, fmt.Errorf("the database is from a newer release of Gatehouse (its schema is version %d, and this release knows %d); "+
-			"it was left untouched: upgrade Gatehouse, or restore a backup", version, latest)
+		return 0, fmt.Errorf("%w (its schema is version %d, and this release knows %d); "+
+			"it was left untouched: upgrade Gatehouse, or restore a backup", ErrNewerRelease, version, latest)
 	}
 	return version, nil
 }
