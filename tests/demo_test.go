@@ -32,6 +32,7 @@ func TestDemoServesSampleDataAndLeavesRealDataAlone(t *testing.T) {
 		assert.Equal(t, s.PublicURL()+"/gui/", access[0])
 		root := s.Console(system, access[1], access[2])
 		assert.Contains(t, root.Get("/gui/tenants").Is(200).Body, "Alder Freight")
+		assert.Contains(t, root.Get("/gui/users").Is(200).Body, "@alder.example.com", "with no tenant chosen")
 		assert.Contains(t, root.HTMX().Post("/gui/logs/verify", nil).Is(200).Body, "The log is whole")
 		s.Anonymous().Authenticate(system, harness.AdminEmail, harness.AdminPassword).Problem(400)
 

@@ -6,6 +6,7 @@ const systemAdmin = "admin@example.com"
 
 type sampleTenant struct {
 	name, description, domain string
+	isDefault                 bool // takes over the tenant that pages show when none is chosen
 	accounts                  int
 	roles                     []sampleRole // most accounts hold the first
 	keys                      []sampleKey
@@ -32,7 +33,7 @@ var supportRole = sampleRole{"support", "Looks up accounts to help their owners"
 
 var sampleTenants = []sampleTenant{
 	{
-		name: "Alder Freight", description: "Shipment tracking for carriers and their customers", domain: "alder.example.com", accounts: 1400,
+		name: "Alder Freight", description: "Shipment tracking for carriers and their customers", domain: "alder.example.com", accounts: 1400, isDefault: true,
 		roles: []sampleRole{
 			{"customer", "Follows their own shipments", "shipments:read invoices:read"},
 			{"dispatcher", "Plans routes and books shipments", "shipments:read shipments:write routes:read routes:write"},

@@ -74,11 +74,11 @@ func (s seeder) actorOf(a account.Account) authz.Actor {
 }
 
 func (s seeder) found(ctx context.Context, root authz.Actor, sample sampleTenant) (*company, error) {
-	made, err := s.Tenants.Create(ctx, root, tenant.Draft{Name: sample.name, Description: sample.description, Domain: sample.domain})
+	id, err := s.addTenant(ctx, root, sample)
 	if err != nil {
 		return nil, err
 	}
-	c := &company{sampleTenant: sample, id: made.ID}
+	c := &company{sampleTenant: sample, id: id}
 	name, _ := s.person(c)
 	draft := account.Draft{Email: "admin@" + c.domain, Name: name, Password: s.password, Roles: []string{authz.RoleTenantAdmin}}
 	admin, err := s.Accounts.Create(ctx, root, c.id, draft)
@@ -92,6 +92,15 @@ func (s seeder) found(ctx context.Context, root authz.Actor, sample sampleTenant
 		}
 	}
 	return c, nil
+}
+
+func (s seeder) addTenant(ctx context.Context, root authz.Actor, sample sampleTenant) (id string, err error) {
+	if sample.isDefault {
+		named := tenant.Patch{Name: &sample.name, Description: &sample.description, Domain: &sample.domain}
+		return authz.DefaultTenant, s.Tenants.Update(ctx, root, authz.DefaultTenant, named)
+	}
+	made, err := s.Tenants.Create(ctx, root, tenant.Draft{Name: sample.name, Description: sample.description, Domain: sample.domain})
+	return made.ID, err
 }
 
 func (s seeder) addRoles(ctx context.Context, c *company) error {
