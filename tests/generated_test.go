@@ -45,7 +45,7 @@ func TestGeneratedRequestsGetRepliesThatFitTheDocument(t *testing.T) {
 				}
 				return newScene(s, s.NewTenant())
 			}
-			d := dice{rand.New(rand.NewPCG(*generatedSeed, uint64(i))), stage()} //nolint:gosec // it must repeat
+			d := dice{rand.New(rand.NewPCG(*generatedSeed, uint64(i))), stage()}
 			assert.Equal(t, op.example.status, g.send(op, g.example(op, d.scene)).Status, op.ID)
 
 			d.scene = stage()
