@@ -4,6 +4,7 @@ import (
 	"testing"
 	"time"
 
+	"github.com/chromedp/chromedp/kb"
 	"github.com/stretchr/testify/assert"
 	"github.com/stretchr/testify/require"
 
@@ -28,6 +29,9 @@ func TestBrowserManagesTenants(t *testing.T) {
 	confirmDialog(p, "Save", "Tenant saved").SeeIn("#list", "Apex").NotSeeIn("#list", "Acme")
 
 	p.Click(".scope").Fill("Search tenants", "ape").NotSeeIn("#dialog", "default").Click("Apex").SeeIn(".scope", "Apex")
+	p.Click(".scope").Fill("Search tenants", "no such name").Press(kb.Enter).SeeIn("#dialog", "No tenant matches")
+	p.Fill("Search tenants", "defau").Press(kb.Enter).SeeIn(".scope", "default")
+	p.Click(".scope").Fill("Search tenants", "ape").Press(kb.Enter).SeeIn(".scope", "Apex")
 	p.ClickIn("Anvils", "Delete").SeeIn("#dialog", "0 accounts").Click("Delete").SeeIn(".scope", "All tenants").NotSee("Apex")
 }
 
@@ -49,7 +53,7 @@ func TestBrowserManagesUsers(t *testing.T) {
 
 	confirmDialog(p.Click("Deactivate"), "Deactivate", "User deactivated").SeeIn("h1", "Deactivated")
 	p.Click("Restore").SeeIn("h1", "Active")
-	p.Click("Purge").Click("Purge").See("No users yet")
+	p.Click("Purge").Click("Purge").See("No users yet").SeeIn("#alerts", "User purged").Reload().NotSee("User purged")
 	assert.Empty(t, tn.Get("accounts").List())
 }
 

@@ -158,6 +158,7 @@ func (r *Request) Done(outcome Outcome) error {
 	switch {
 	case outcome.Redirect != "":
 		header.Set("HX-Trigger", outcome.Event)
+		header.Set("X-Notice", url.PathEscape(outcome.Message))
 		return r.Go(outcome.Redirect)
 	case outcome.Next != nil:
 		header.Set("HX-Trigger", events)

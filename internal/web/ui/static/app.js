@@ -24,6 +24,20 @@
     showAlerts();
   };
 
+  // The message of a change that leaves the page shows on the next one.
+  on("htmx:beforeOnLoad", ({ detail: { xhr } }) => {
+    const notice = xhr.getResponseHeader("X-Notice");
+    if (notice) sessionStorage.setItem("notice", decodeURIComponent(notice));
+  });
+  const showNotice = () => {
+    const notice = sessionStorage.getItem("notice");
+    if (!notice) return;
+    sessionStorage.removeItem("notice");
+    alerts.prepend(document.getElementById("notice").content.cloneNode(true));
+    alerts.querySelector("span").textContent = notice;
+    showAlerts();
+  };
+
   on("htmx:configRequest", (event) => {
     if (csrf) event.detail.headers["X-CSRF-Token"] = csrf;
   });
@@ -85,6 +99,18 @@
     }
   });
 
+  // Enter in the switcher picks the first match. It asks anew, since the list lags behind the typing.
+  on("submit", async (event) => {
+    const search = event.target.querySelector('[hx-target="#tenant-choices"]');
+    if (!search) return;
+    event.preventDefault();
+    if (!search.value) return;
+    const choices = document.getElementById("tenant-choices");
+    const stale = choices.firstElementChild;
+    await htmx.ajax("GET", search.getAttribute("hx-get"), { source: choices, target: choices, values: { q: search.value } });
+    if (choices.firstElementChild !== stale) choices.querySelector("a")?.click();
+  });
+
   on("change", ({ target }) => {
     const boxes = [...document.querySelectorAll("#list input[name=id]")];
     if (target.matches("[data-pick-all]")) boxes.forEach((box) => (box.checked = target.checked));
@@ -120,4 +146,5 @@
 
   const card = document.querySelector(".card-form");
   if (card) focusForm(card);
+  showNotice();
 })();
