@@ -75,8 +75,13 @@ func (m *SMTP) Beside(security string) *SMTP {
 // Start serves until the test ends.
 func (m *SMTP) Start() *SMTP {
 	m.t.Helper()
-	listener, err := new(net.ListenConfig).Listen(m.t.Context(), "tcp", "127.0.0.1:"+m.Port)
-	require.NoError(m.t, err)
+	var listener net.Listener
+	// A process that was forked while FreePort tried the port holds it for a moment.
+	Eventually(m.t, "port "+m.Port+" to be free", func() bool {
+		var err error
+		listener, err = new(net.ListenConfig).Listen(m.t.Context(), "tcp", "127.0.0.1:"+m.Port)
+		return err == nil
+	})
 	server := smtp.NewServer(smtp.BackendFunc(func(*smtp.Conn) (smtp.Session, error) {
 		return &smtpSession{server: m, admitted: m.Security == "none"}, nil
 	}))
