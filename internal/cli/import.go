@@ -3,6 +3,7 @@ package cli
 import (
 	"cmp"
 	"encoding/json"
+	"errors"
 	"fmt"
 	"io"
 	"os"
@@ -126,9 +127,20 @@ func describeImport(report transfer.Report) string {
 	return strings.Join(lines, "\n") + "\n"
 }
 
+type seekable interface {
+	io.ReaderAt
+	io.Closer
+}
+
+// pipeCopy is a temporary file that could not be removed while open, as on Windows.
+type pipeCopy struct{ *os.File }
+
+func (c pipeCopy) Close() error { return errors.Join(c.File.Close(), os.Remove(c.Name())) }
+
 // openSeekable copies a pipe to a temporary file, since an import reads its files more than once.
-func openSeekable(path string) (file *os.File, size int64, err error) {
-	if file = os.Stdin; path != "-" {
+func openSeekable(path string) (_ seekable, size int64, err error) {
+	file := os.Stdin
+	if path != "-" {
 		if file, err = os.Open(filepath.Clean(path)); err != nil {
 			return nil, 0, err
 		}
@@ -145,9 +157,14 @@ func openSeekable(path string) (file *os.File, size int64, err error) {
 	if err != nil {
 		return nil, 0, err
 	}
-	_ = os.Remove(copied.Name()) // it stays readable while it is open
-	size, err = io.Copy(copied, io.LimitReader(file, transfer.MaxFile+1))
-	return copied, size, err
+	var opened seekable = copied
+	if os.Remove(copied.Name()) != nil { // it stays readable while it is open
+		opened = pipeCopy{copied}
+	}
+	if size, err = io.Copy(copied, io.LimitReader(file, transfer.MaxFile+1)); err != nil {
+		return nil, 0, errors.Join(err, opened.Close())
+	}
+	return opened, size, nil
 }
 
 func readSmallText(path string) (string, error) {
