@@ -26,7 +26,7 @@ type turns struct {
 func (t *turns) take(ctx context.Context, tenantID string, prepare func() error) error {
 	ctx, cancel := context.WithTimeout(ctx, turnWait)
 	defer cancel()
-	busy := fault.Down("importing, which is busy with other files,", errors.New("no turn became free")).Coded("busy")
+	busy := fault.Down("importing, which is busy with other files,", errors.New("no turn became free")).Coded(fault.CodeBusy)
 	mine := make(chan struct{})
 	for {
 		other, taken := t.arriving.LoadOrStore(tenantID, mine)

@@ -44,6 +44,9 @@ func (e *Error) Error() string {
 
 func (e *Error) Unwrap() error { return e.cause }
 
+// CodeBusy marks work that was turned away because too much is waiting already.
+const CodeBusy = "busy"
+
 // New returns a fault of the given kind.
 func New(kind Kind, format string, args ...any) *Error {
 	return &Error{Kind: kind, Message: fmt.Sprintf(format, args...)}

@@ -72,7 +72,7 @@ func (b *body) Read(p []byte) (int, error) {
 	b.received += n
 	switch {
 	case b.received > SmallBody && !b.takeTurn():
-		n, err = 0, b.refuse(fault.Down("room for a body of over 16 KiB", errors.New("too many are being read")).Coded("busy"))
+		n, err = 0, b.refuse(fault.Down("room for a body of over 16 KiB", errors.New("too many are being read")).Coded(fault.CodeBusy))
 	case errors.Is(err, os.ErrDeadlineExceeded):
 		err = b.refuse(fault.New(fault.Invalid, "the body arrived too slowly; it must keep up 32 KiB a second, and end within 3 minutes").Coded("too-slow"))
 	case errors.Is(err, io.EOF):

@@ -43,4 +43,4 @@ func (g *Gate) Do(ctx context.Context, hash func()) error {
 	}
 }
 
-func busy(cause error) error { return fault.Down("password checking", cause).Coded("busy") }
+func busy(cause error) error { return fault.Down("password checking", cause).Coded(fault.CodeBusy) }

@@ -52,14 +52,16 @@ func Observe(log *slog.Logger, count Counter) echo.MiddlewareFunc {
 				count(c, response.Status, time.Since(start))
 			}
 			level := slog.LevelInfo
-			if !hungUp && (response.Status >= http.StatusInternalServerError || broken) {
+			if err != nil && fault.HasCode(err, fault.CodeBusy) && !hungUp {
+				level = slog.LevelWarn // a flood is no fault of the server's
+			} else if !hungUp && (response.Status >= http.StatusInternalServerError || broken) {
 				level = slog.LevelError
 			}
 			if request := c.Request(); log.Enabled(request.Context(), level) {
 				attrs := append(make([]slog.Attr, 0, 7),
 					slog.String("request_id", id), slog.String("method", request.Method), slog.String("path", text.Clip(request.URL.Path, 256)),
 					slog.Int("status", response.Status), slog.Float64("ms", float64(time.Since(start).Microseconds())/1000), slog.String("ip", c.RealIP()))
-				if err != nil && level == slog.LevelError {
+				if err != nil && level > slog.LevelInfo {
 					attrs = append(attrs, slog.String("error", err.Error()))
 				}
 				log.LogAttrs(request.Context(), level, "request", attrs...)
