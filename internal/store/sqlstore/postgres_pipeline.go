@@ -3,6 +3,7 @@ package sqlstore
 import (
 	"context"
 	"errors"
+	"fmt"
 	"sync"
 	"time"
 
@@ -74,7 +75,13 @@ func (p *pipeline) send(ctx context.Context, reads []*pipedRead) {
 	for _, read := range reads {
 		started := false
 		rows, _ := results.Query() // the rows report the error
-		err := eachRow(rows, func(row scanner) error {
+		err := eachRow(rows, func(row scanner) (err error) {
+			// This is not the caller's goroutine, where a panic would have cost only its request.
+			defer func() {
+				if cause := recover(); cause != nil {
+					err = fmt.Errorf("panic while reading a row: %v", cause)
+				}
+			}()
 			started = true
 			return read.each(row)
 		})
