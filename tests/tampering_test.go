@@ -49,7 +49,11 @@ func logged(tn harness.Tenant, n int) []string {
 // checkpointOf requires that the command finds the log whole.
 func checkpointOf(t *testing.T, s *Server, earlier string) string {
 	t.Helper()
-	result := s.Run("activity", "verify", "--checkpoint", earlier)
+	args := []string{"activity", "verify"}
+	if earlier != "" {
+		args = append(args, "--checkpoint", earlier)
+	}
+	result := s.Run(args...)
 	require.Zero(t, result.Code, "%+v", result)
 	return printed(t, result.Stdout, `(?m)^Checkpoint: (\d+-[0-9a-f]{64})$`)[0]
 }
@@ -139,6 +143,7 @@ func TestCheckpointShowsACutTailEvenAfterTheLogHasGrownBack(t *testing.T) {
 			logged(tn, 3)
 		}
 		assert.Contains(t, s.Run("activity", "verify", "--checkpoint", "12-abc").Stderr, "64 hexadecimal digits")
+		assert.Contains(t, s.Run("activity", "verify", "--checkpoint", "").Stderr, "is empty")
 	})
 }
 

@@ -1,6 +1,7 @@
 package cli
 
 import (
+	"errors"
 	"fmt"
 	"io"
 	"strings"
@@ -16,6 +17,10 @@ import (
 func activityCommand() *cobra.Command {
 	var checkpoint string
 	verify := appCommand("verify", "Check the activity log for entries that were altered, removed or inserted", func(cmd *cobra.Command, a *app.App) error {
+		// As a script gives when it has lost its file. Passing then would hide a cut-off tail.
+		if cmd.Flags().Changed("checkpoint") && strings.TrimSpace(checkpoint) == "" {
+			return errors.New("--checkpoint is empty; give the one that an earlier check printed, or leave the flag out")
+		}
 		verdict, err := a.Activity.Verify(cmd.Context(), authz.Operator(), checkpoint, nil)
 		if err != nil {
 			return err
