@@ -35,6 +35,8 @@ type transaction interface {
 	runner
 	lock(ctx context.Context, name string) error
 	commit(ctx context.Context) error
+	// fail returns the error of a transaction whose work failed with cause.
+	fail(ctx context.Context, cause error) error
 	// rollback does nothing after a commit.
 	rollback(ctx context.Context)
 }
@@ -119,25 +121,17 @@ func (db *DB) tryTx(ctx context.Context, fn func(ctx context.Context) error) err
 	defer tx.rollback(ctx)
 	ctx, hooks := txn.Begin(context.WithValue(ctx, txKey{db}, tx))
 	if err := txn.Precondition(ctx); err != nil {
-		return failure(ctx, tx, err)
+		return tx.fail(ctx, err)
 	}
 	if err := fn(ctx); err != nil {
 		hooks.Failed()
-		return failure(ctx, tx, err)
+		return tx.fail(ctx, err)
 	}
 	if err := tx.commit(ctx); err != nil {
 		return err
 	}
 	hooks.Committed()
 	return nil
-}
-
-// failure is the error of a transaction whose work failed with cause.
-func failure(ctx context.Context, tx transaction, cause error) error {
-	if member, ok := tx.(*sqliteTx); ok {
-		return member.fail(ctx, cause)
-	}
-	return cause
 }
 
 // Lock implements txn.Runner.

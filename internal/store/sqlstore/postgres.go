@@ -150,6 +150,8 @@ func (t *pgTx) lock(ctx context.Context, name string) error {
 
 func (t *pgTx) commit(ctx context.Context) error { return pgError(t.tx.Commit(ctx)) }
 
+func (*pgTx) fail(_ context.Context, cause error) error { return cause }
+
 func (t *pgTx) rollback(ctx context.Context) { _ = t.tx.Rollback(ctx) }
 
 type pgRunner struct {

@@ -3,7 +3,6 @@ package sqlstore
 import (
 	"context"
 	"errors"
-	"fmt"
 	"sync"
 	"time"
 
@@ -19,23 +18,17 @@ type pipeline struct {
 
 	mu        sync.Mutex
 	freeLanes int
-	waiting   []*pipedRead
+	waiting   []*briefRead
 }
 
 // laneHold is how long a batch keeps its lane, so that a connection that hangs holds up no other reads.
 const laneHold = 20 * time.Millisecond
 
-type pipedRead struct {
-	statement
-	each func(scanner) error
-	done chan error
-}
-
 // errSendAlone says that a batch broke before it came to this read, perhaps for another's fault.
 var errSendAlone = errors.New("the read must be sent again, alone")
 
 func (p *pipeline) query(ctx context.Context, s statement, each func(scanner) error) error {
-	read := &pipedRead{statement: s, each: each, done: make(chan error, 1)}
+	read := newBriefRead(s, each)
 	p.mu.Lock()
 	if p.waiting = append(p.waiting, read); p.freeLanes > 0 {
 		p.freeLanes--
@@ -63,7 +56,7 @@ func (p *pipeline) drain(ctx context.Context) {
 	}
 }
 
-func (p *pipeline) send(ctx context.Context, reads []*pipedRead) {
+func (p *pipeline) send(ctx context.Context, reads []*briefRead) {
 	ctx, cancel := patient(ctx)
 	defer cancel()
 	var batch pgx.Batch
@@ -75,15 +68,9 @@ func (p *pipeline) send(ctx context.Context, reads []*pipedRead) {
 	for _, read := range reads {
 		started := false
 		rows, _ := results.Query() // the rows report the error
-		err := eachRow(rows, func(row scanner) (err error) {
-			// This is not the caller's goroutine, where a panic would have cost only its request.
-			defer func() {
-				if cause := recover(); cause != nil {
-					err = fmt.Errorf("panic while reading a row: %v", cause)
-				}
-			}()
+		err := eachRow(rows, func(row scanner) error {
 			started = true
-			return read.each(row)
+			return read.feed(row)
 		})
 		if err != nil && !started && ctx.Err() == nil {
 			err = errSendAlone

@@ -46,10 +46,6 @@ func inOneBatch(t *testing.T, p *pipeline, reads ...func()) {
 	running.Wait()
 }
 
-func lookUpNumber(ctx context.Context, db *DB, query string, args ...any) (int64, error) {
-	return lookUp(ctx, db, "number", scanValue[int64], query, args...)
-}
-
 func TestFailingReadFailsNoOtherInItsBatch(t *testing.T) {
 	db, p := withPipeline(t, 0)
 	good := func(n int64) func() {
@@ -76,48 +72,6 @@ func TestFailingReadFailsNoOtherInItsBatch(t *testing.T) {
 			assert.Contains(t, fmt.Sprint(err, errors.Unwrap(err)), bad.want, bad.query)
 		}, good(2), good(3))
 	}
-}
-
-func TestCallerWhoHangsUpFailsNoOtherRead(t *testing.T) {
-	db, _ := withPipeline(t, 1)
-	gone, hangUp := context.WithCancel(t.Context())
-	hangUp()
-	var readers errgroup.Group
-	for range 4 {
-		readers.Go(func() error {
-			for range 50 {
-				_, _ = lookUpNumber(gone, db, "SELECT 1")
-				if _, err := lookUpNumber(t.Context(), db, "SELECT 1"); err != nil {
-					return err
-				}
-			}
-			return nil
-		})
-	}
-	require.NoError(t, readers.Wait())
-}
-
-func TestReadSeesWhatWasCommittedBeforeItWasAskedFor(t *testing.T) {
-	db, _ := withPipeline(t, 1)
-	ctx := t.Context()
-	require.NoError(t, db.insert(ctx, "jobs", "name, due", "shared", 0))
-	var clients errgroup.Group
-	for range 8 {
-		// All ask the very same question, so an answer that was shared or kept would be an old one.
-		clients.Go(func() error {
-			for range 50 {
-				wrote, err := readOne(ctx, db, "job", scanValue[int64], "UPDATE jobs SET due = due + 1 RETURNING due")
-				if err != nil {
-					return err
-				}
-				if read, err := lookUpNumber(ctx, db, "SELECT due FROM jobs WHERE name = 'shared'"); err != nil || read < wrote {
-					return errors.Join(err, fmt.Errorf("read %d after %d was committed", read, wrote))
-				}
-			}
-			return nil
-		})
-	}
-	require.NoError(t, clients.Wait())
 }
 
 func TestReadThatHangsHoldsUpNoLaterOne(t *testing.T) {

@@ -14,7 +14,8 @@ type sessions struct{ db *DB }
 const (
 	storedSessionColumns = "id, tenant_id, account_id, door, client_id, ip, user_agent, created, last_seen, expires, generation, rotations, secret, " +
 		"application_id, parent_id, signed_in, methods, scopes"
-	sessionColumns = storedSessionColumns + ", (SELECT a.required_role || '\n' || a.name FROM applications a WHERE a.id = application_id)"
+	sessionColumns = storedSessionColumns +
+		", CASE WHEN application_id IS NOT NULL THEN (SELECT a.required_role || '\n' || a.name FROM applications a WHERE a.id = application_id) END"
 )
 
 func scanSession(row scanner) (s session.Session, err error) {

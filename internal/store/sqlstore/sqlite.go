@@ -13,11 +13,18 @@ import (
 	"time"
 
 	"github.com/gofrs/flock"
-	"modernc.org/sqlite"
+	driver "modernc.org/sqlite"
 	sqlite3 "modernc.org/sqlite/lib"
+
+	"github.com/gatehouse-id/gatehouse/internal/store/sqlite"
 )
 
-const sqlitePragmas = "_pragma=busy_timeout(20000)&_pragma=foreign_keys(1)&_pragma=synchronous(FULL)&_pragma=secure_delete(1)"
+// The settings of every connection, and what the writer and the readers add to them.
+const (
+	sqlitePragmas = "PRAGMA busy_timeout = 20000; PRAGMA foreign_keys = 1; PRAGMA synchronous = FULL; PRAGMA secure_delete = 1;"
+	writerPragmas = "PRAGMA busy_timeout = 1; PRAGMA cache_size = -8000; PRAGMA wal_autocheckpoint = 4000; PRAGMA journal_size_limit = 67108864;"
+	readerPragmas = "PRAGMA query_only = 1;"
+)
 
 // OpenSQLite opens the database file at path, making and migrating it as needed.
 func OpenSQLite(ctx context.Context, path string) (*DB, error) {
@@ -36,7 +43,7 @@ func OpenSQLiteAt(ctx context.Context, path string, schema int) (*DB, error) {
 			return nil, err
 		}
 	}
-	address := url.URL{Scheme: "file", Path: "/" + strings.TrimPrefix(filepath.ToSlash(path), "/"), RawQuery: sqlitePragmas}
+	address := url.URL{Scheme: "file", Path: "/" + strings.TrimPrefix(filepath.ToSlash(path), "/")}
 	handle, err := sql.Open("sqlite", address.String())
 	if err != nil {
 		return nil, err
@@ -45,12 +52,12 @@ func OpenSQLiteAt(ctx context.Context, path string, schema int) (*DB, error) {
 	if err := errors.Join(err, handle.Close()); err != nil {
 		return nil, err
 	}
-	_, _ = sqlite.Fdatasync(true) // as durable as fsync, and it spares the file's times; not every system has it
-	readers := max(4, min(2*runtime.GOMAXPROCS(0), 32))
+	_, _ = driver.Fdatasync(true) // as durable as fsync, and it spares the file's times; not every system has it
+	readers := newSQLitePool(address.String(), max(4, min(2*runtime.GOMAXPROCS(0), 32)), sqlitePragmas+readerPragmas)
 	return &DB{
 		engine: &sqliteEngine{
-			writer:  newSQLitePool(handle.Driver(), address.String(), 1, "PRAGMA busy_timeout = 1; PRAGMA cache_size = -8000; PRAGMA wal_autocheckpoint = 4000; PRAGMA journal_size_limit = 67108864"),
-			readers: newSQLitePool(handle.Driver(), address.String(), readers, "PRAGMA query_only = 1"),
+			writer:  newSQLitePool(address.String(), 1, sqlitePragmas+writerPragmas),
+			readers: readers, batches: &readBatches{readers: readers},
 		},
 		schema: schema,
 	}, nil
@@ -71,6 +78,10 @@ func migrateSQLite(ctx context.Context, handle *sql.DB, path string, schema int)
 		return 0, fmt.Errorf("lock %s: %w", lock.Path(), err)
 	}
 	defer func() { _ = lock.Close() }()
+	handle.SetMaxOpenConns(1) // the one that has these settings
+	if _, err := handle.ExecContext(ctx, sqlitePragmas); err != nil {
+		return 0, err
+	}
 	found, err := readSchema(ctx, handle, false)
 	if err != nil {
 		return 0, err
@@ -85,6 +96,7 @@ func migrateSQLite(ctx context.Context, handle *sql.DB, path string, schema int)
 // never wait for it.
 type sqliteEngine struct {
 	writer, readers *sqlitePool
+	batches         *readBatches
 }
 
 func (e *sqliteEngine) exec(ctx context.Context, s statement) (int, error) {
@@ -101,13 +113,16 @@ func (e *sqliteEngine) exec(ctx context.Context, s statement) (int, error) {
 func execInTurn(ctx context.Context, conn *sqliteConn, s statement) (int, error) {
 	for start := time.Now(); ; time.Sleep(100 * time.Microsecond) {
 		affected, err := conn.exec(ctx, s)
-		if failure, ok := errors.AsType[*sqlite.Error](err); !ok || failure.Code()&0xff != sqlite3.SQLITE_BUSY || time.Since(start) > 20*time.Second {
+		if failure, ok := errors.AsType[*sqlite.Error](err); !ok || failure.Code&0xff != sqlite3.SQLITE_BUSY || time.Since(start) > 20*time.Second {
 			return affected, err
 		}
 	}
 }
 
 func (e *sqliteEngine) query(ctx context.Context, s statement, each func(scanner) error) error {
+	if s.brief {
+		return e.batches.query(ctx, s, each)
+	}
 	conn, err := e.readers.take(ctx)
 	if err != nil {
 		return err
@@ -126,13 +141,13 @@ func sqliteError(err error) error {
 	if !ok {
 		return err
 	}
-	switch failure.Code() {
+	switch failure.Code {
 	case sqlite3.SQLITE_CONSTRAINT_UNIQUE, sqlite3.SQLITE_CONSTRAINT_PRIMARYKEY:
 		return &violationError{unique: true, detail: failure.Error()}
 	case sqlite3.SQLITE_CONSTRAINT_FOREIGNKEY:
 		return &violationError{detail: failure.Error()}
 	}
-	switch failure.Code() & 0xff {
+	switch failure.Code & 0xff {
 	case sqlite3.SQLITE_BUSY, sqlite3.SQLITE_LOCKED, sqlite3.SQLITE_FULL, sqlite3.SQLITE_IOERR, sqlite3.SQLITE_CANTOPEN,
 		sqlite3.SQLITE_READONLY, sqlite3.SQLITE_NOMEM, sqlite3.SQLITE_CORRUPT, sqlite3.SQLITE_NOTADB:
 		return down(err)

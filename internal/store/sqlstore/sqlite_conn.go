@@ -1,41 +1,32 @@
 package sqlstore
 
 import (
-	"cmp"
 	"context"
 	"database/sql"
-	"database/sql/driver"
-	"errors"
 	"fmt"
-	"io"
 	"reflect"
 
 	"github.com/hashicorp/golang-lru/v2/simplelru"
+
+	"github.com/gatehouse-id/gatehouse/internal/store/sqlite"
 )
 
 const keptStatements = 128
 
-// sqliteConn is a connection with its prepared statements. It calls the driver itself, and without the
-// caller's cancellation: database/sql, and watching a context, each cost more than a point read does.
+// sqliteConn is a connection with its prepared statements. A statement runs to its end, whatever
+// becomes of its caller's context.
 type sqliteConn struct {
-	raw      driver.Conn // nil until the first use
-	prepared *simplelru.LRU[string, sqliteStmt]
+	raw      *sqlite.Conn // nil until the first use
+	prepared *simplelru.LRU[string, *sqlite.Stmt]
 }
 
-type sqliteStmt interface {
-	io.Closer
-	driver.StmtExecContext
-	driver.StmtQueryContext
-}
-
-func (c *sqliteConn) open(ctx context.Context, from driver.Driver, address, setup string) (err error) {
-	if c.raw, err = from.Open(address); err != nil {
-		c.raw = nil
+func (c *sqliteConn) open(address, setup string) (err error) {
+	if c.raw, err = sqlite.Open(address); err != nil {
 		return err
 	}
 	// A size above zero is all that NewLRU asks for.
-	c.prepared, _ = simplelru.NewLRU(keptStatements, func(_ string, stmt sqliteStmt) { _ = stmt.Close() })
-	if _, err = c.exec(ctx, statement{text: setup}); err != nil {
+	c.prepared, _ = simplelru.NewLRU(keptStatements, func(_ string, stmt *sqlite.Stmt) { stmt.Close() })
+	if err = c.raw.Script(setup); err != nil {
 		c.close()
 	}
 	return err
@@ -44,129 +35,100 @@ func (c *sqliteConn) open(ctx context.Context, from driver.Driver, address, setu
 func (c *sqliteConn) close() {
 	if c.raw != nil {
 		c.prepared.Purge()
-		_ = c.raw.Close()
+		c.raw.Close()
 		c.raw = nil
 	}
 }
 
-func (c *sqliteConn) prepare(s statement) (sqliteStmt, []driver.NamedValue, error) {
-	args := make([]driver.NamedValue, len(s.args))
-	for i, arg := range s.args {
-		value, err := driver.DefaultParameterConverter.ConvertValue(arg)
-		if err != nil {
-			return nil, nil, err
+func (c *sqliteConn) run(s statement, each func(sqlite.Row) error) (err error) {
+	stmt, ok := c.prepared.Get(s.text)
+	if !ok {
+		if stmt, err = c.raw.Prepare(s.text); err != nil {
+			return sqliteError(err)
 		}
-		args[i] = driver.NamedValue{Ordinal: i + 1, Value: value}
+		c.prepared.Add(s.text, stmt)
 	}
-	if stmt, ok := c.prepared.Get(s.text); ok {
-		return stmt, args, nil
-	}
-	prepared, err := c.raw.Prepare(s.text)
-	stmt, ok := prepared.(sqliteStmt)
-	if err != nil || !ok {
-		return nil, nil, cmp.Or(sqliteError(err), errors.New("the driver's statement takes no context"))
-	}
-	c.prepared.Add(s.text, stmt)
-	return stmt, args, nil
+	return sqliteError(stmt.Run(s.args, each))
 }
 
-func (c *sqliteConn) exec(ctx context.Context, s statement) (int, error) {
-	stmt, args, err := c.prepare(s)
-	if err != nil {
+func (c *sqliteConn) exec(_ context.Context, s statement) (int, error) {
+	if err := c.run(s, nil); err != nil {
 		return 0, err
 	}
-	result, err := stmt.ExecContext(context.WithoutCancel(ctx), args)
-	if err != nil {
-		return 0, sqliteError(err)
-	}
-	affected, err := result.RowsAffected()
-	return int(affected), err
+	return c.raw.Changes(), nil
 }
 
 // do runs a statement that has no arguments and no result.
-func (c *sqliteConn) do(ctx context.Context, text string) error {
-	_, err := c.exec(ctx, statement{text: text})
-	return err
-}
+func (c *sqliteConn) do(text string) error { return c.run(statement{text: text}, nil) }
 
-func (c *sqliteConn) query(ctx context.Context, s statement, each func(scanner) error) (err error) {
-	stmt, args, err := c.prepare(s)
-	if err != nil {
-		return err
-	}
-	rows, err := stmt.QueryContext(context.WithoutCancel(ctx), args)
-	if err != nil {
-		return sqliteError(err)
-	}
-	defer func() { err = cmp.Or(err, sqliteError(rows.Close())) }()
-	row := make(sqliteRow, len(rows.Columns()))
-	for {
-		if err := rows.Next(row); errors.Is(err, io.EOF) {
-			return nil
-		} else if err != nil {
-			return sqliteError(err)
-		}
-		if err := each(&row); err != nil {
-			return err
-		}
+// endRead ends a transaction that has written nothing. A connection that could not would go on
+// seeing the past, so it is closed, to be opened anew on its next use.
+func (c *sqliteConn) endRead() {
+	if c.do("ROLLBACK") != nil {
+		c.close()
 	}
 }
 
-type sqliteRow []driver.Value
+func (c *sqliteConn) query(_ context.Context, s statement, each func(scanner) error) error {
+	return c.run(s, func(row sqlite.Row) error { return each(sqliteRow{row}) })
+}
 
-func (r *sqliteRow) Scan(dest ...any) error {
-	if len(dest) != len(*r) {
-		return fmt.Errorf("a row of %d columns is read into %d", len(*r), len(dest))
+type sqliteRow struct{ sqlite.Row }
+
+func (r sqliteRow) Scan(dest ...any) error {
+	if len(dest) != r.Width() {
+		return fmt.Errorf("a row of %d columns is read into %d", r.Width(), len(dest))
 	}
-	for i, value := range *r {
-		if err := assignColumn(dest[i], value); err != nil {
+	for i, into := range dest {
+		if err := assignColumn(into, r.Column(i)); err != nil {
 			return fmt.Errorf("column %d: %w", i, err)
 		}
 	}
 	return nil
 }
 
-// assignColumn takes the short way when the value has the destination's type, as it nearly always has.
-func assignColumn(dest any, value driver.Value) error {
+// assignColumn reads NULL as the zero value, except into a Scanner.
+func assignColumn(dest any, column sqlite.Column) (err error) {
+	if _, scans := dest.(sql.Scanner); column.Null() && !scans {
+		reflect.ValueOf(dest).Elem().SetZero()
+		return nil
+	}
+	var number int64
 	switch dest := dest.(type) {
 	case *string:
-		return assignAs(dest, value)
+		*dest, err = column.Text()
 	case *int64:
-		return assignAs(dest, value)
+		*dest, err = column.Int()
 	case *int:
-		return assignAs(dest, value)
-	case *[]byte:
-		return assignAs(dest, value)
-	case **int64:
-		return assignAs(dest, value)
+		number, err = column.Int()
+		*dest = int(number)
 	case *bool:
-		if number, ok := value.(int64); ok {
-			*dest = number != 0
-			return nil
-		}
-		return assignAs(dest, value)
+		number, err = column.Int()
+		*dest = number != 0
+	case **int64:
+		*dest = new(int64)
+		**dest, err = column.Int()
+	case *[]byte:
+		*dest, err = column.Bytes()
 	case *any:
-		*dest = value
-		return nil
+		*dest, err = column.Any()
+	case instant:
+		number, err = column.Int()
+		*dest.into = fromMillis(number)
 	case sql.Scanner:
+		value, err := column.Any()
+		if err != nil {
+			return err
+		}
 		return dest.Scan(value)
-	}
-	if target := reflect.ValueOf(dest).Elem(); target.Kind() == reflect.String {
-		var text string
-		err := assignAs(&text, value)
+	default:
+		target := reflect.ValueOf(dest).Elem()
+		if target.Kind() != reflect.String {
+			return fmt.Errorf("cannot be read into %T", dest)
+		}
+		text, err := column.Text()
 		target.SetString(text)
 		return err
 	}
-	return fmt.Errorf("cannot be read into %T", dest)
-}
-
-func assignAs[T any](dest *T, value driver.Value) error {
-	if same, ok := value.(T); ok {
-		*dest = same
-		return nil
-	}
-	var converted sql.Null[T]
-	err := converted.Scan(value)
-	*dest = converted.V
 	return err
 }

@@ -3,7 +3,6 @@ package sqlstore
 import (
 	"context"
 	"database/sql"
-	"database/sql/driver"
 	"errors"
 	"sync"
 	"time"
@@ -14,7 +13,6 @@ const maxQueueWait = 30 * time.Second
 // sqlitePool hands out connections first come, first served, where database/sql would pick a waiter
 // at random and could starve one. Each opens on its first use.
 type sqlitePool struct {
-	driver         driver.Driver
 	address, setup string
 	idle           chan *sqliteConn
 	// handover passes an open group on. It has no buffer, so a group is never left with nobody to end it.
@@ -22,8 +20,8 @@ type sqlitePool struct {
 	closing  sync.Once
 }
 
-func newSQLitePool(from driver.Driver, address string, size int, setup string) *sqlitePool {
-	pool := &sqlitePool{driver: from, address: address, setup: setup, idle: make(chan *sqliteConn, size), handover: make(chan *commitGroup)}
+func newSQLitePool(address string, size int, setup string) *sqlitePool {
+	pool := &sqlitePool{address: address, setup: setup, idle: make(chan *sqliteConn, size), handover: make(chan *commitGroup)}
 	for range size {
 		pool.idle <- &sqliteConn{}
 	}
@@ -55,7 +53,7 @@ func (p *sqlitePool) takeOrJoin(ctx context.Context, groups <-chan *commitGroup)
 		return nil, nil, down(sql.ErrConnDone)
 	}
 	if conn.raw == nil {
-		if err := conn.open(ctx, p.driver, p.address, p.setup); err != nil {
+		if err := conn.open(p.address, p.setup); err != nil {
 			p.give(conn)
 			return nil, nil, down(err)
 		}

@@ -6,7 +6,7 @@ import (
 	"errors"
 	"time"
 
-	"modernc.org/sqlite"
+	"github.com/gatehouse-id/gatehouse/internal/store/sqlite"
 
 	"github.com/gatehouse-id/gatehouse/internal/kit/fault"
 )
@@ -50,10 +50,10 @@ func (e *sqliteEngine) begin(ctx context.Context) (transaction, error) {
 		_, err = execInTurn(ctx, conn, statement{text: "BEGIN IMMEDIATE"})
 		tx.group = &commitGroup{conn: conn, opened: time.Now(), ended: make(chan struct{})}
 	} else {
-		err = conn.do(ctx, "SAVEPOINT member")
+		err = conn.do("SAVEPOINT member")
 	}
 	if tx.group.members++; err != nil {
-		return nil, tx.leave(ctx, err)
+		return nil, tx.leave(err)
 	}
 	return tx, nil
 }
@@ -88,9 +88,9 @@ func (tx *sqliteTx) commit(ctx context.Context) error {
 		return tx.fail(ctx, tx.aborted)
 	}
 	if tx.first {
-		return tx.leave(ctx, nil)
+		return tx.leave(nil)
 	}
-	return tx.leave(ctx, tx.do(ctx, "RELEASE member"))
+	return tx.leave(tx.do("RELEASE member"))
 }
 
 // fail rolls back, and returns cause only if the earlier members were committed: a refusal such as
@@ -102,20 +102,20 @@ func (tx *sqliteTx) fail(ctx context.Context, cause error) error {
 	return cmp.Or(tx.group.err, cause)
 }
 
-func (tx *sqliteTx) rollback(ctx context.Context) {
+func (tx *sqliteTx) rollback(context.Context) {
 	switch {
 	case tx.left:
 	case tx.first:
-		_ = tx.leave(ctx, errors.New("its only member failed"))
+		_ = tx.leave(errors.New("its only member failed"))
 	default:
 		// These fail when SQLite has rolled the whole group back by itself, as it may on a full disk.
-		_ = tx.leave(ctx, cmp.Or(tx.do(ctx, "ROLLBACK TO member"), tx.do(ctx, "RELEASE member")))
+		_ = tx.leave(cmp.Or(tx.do("ROLLBACK TO member"), tx.do("RELEASE member")))
 	}
 }
 
 // leave hands the group to a caller who is waiting just now, or else ends it, and returns how it ended.
 // With broken, nothing of the group is kept.
-func (tx *sqliteTx) leave(ctx context.Context, broken error) error {
+func (tx *sqliteTx) leave(broken error) error {
 	tx.left = true
 	group := tx.group
 	if broken == nil && group.members < groupSize && time.Since(group.opened) < groupAge {
@@ -127,10 +127,10 @@ func (tx *sqliteTx) leave(ctx context.Context, broken error) error {
 		}
 	}
 	if group.err = broken; broken == nil {
-		group.err = tx.do(ctx, "COMMIT")
+		group.err = tx.do("COMMIT")
 	}
 	if group.err != nil {
-		_ = tx.do(ctx, "ROLLBACK") // fails if SQLite has done so already
+		_ = tx.do("ROLLBACK") // fails if SQLite has done so already
 		if group.members > 1 && !fault.Is(group.err, fault.Unavailable) {
 			group.err = down(group.err)
 		}
@@ -151,7 +151,7 @@ func (e *sqliteEngine) snapshot(ctx context.Context) (transaction, error) {
 	if err != nil {
 		return nil, err
 	}
-	if err := conn.do(ctx, "BEGIN"); err != nil {
+	if err := conn.do("BEGIN"); err != nil {
 		e.readers.give(conn)
 		return nil, err
 	}
@@ -162,7 +162,9 @@ func (sqliteSnapshot) lock(context.Context, string) error { return nil }
 
 func (sqliteSnapshot) commit(context.Context) error { return nil }
 
-func (s sqliteSnapshot) rollback(ctx context.Context) {
-	_ = s.do(ctx, "ROLLBACK") // it has written nothing
+func (sqliteSnapshot) fail(_ context.Context, cause error) error { return cause }
+
+func (s sqliteSnapshot) rollback(context.Context) {
+	s.endRead()
 	s.readers.give(s.sqliteConn)
 }

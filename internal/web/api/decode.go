@@ -4,7 +4,6 @@ import (
 	"bytes"
 	"encoding/json"
 	"errors"
-	"io"
 	"net/http"
 	"reflect"
 	"time"
@@ -24,7 +23,10 @@ func decode[In any](c *call) (in In, err error) {
 	if c.Request().ContentLength > maxBody {
 		return in, tooLarge()
 	}
-	body, err := io.ReadAll(http.MaxBytesReader(c.Response(), c.Request().Body, maxBody))
+	// Only a small body gets its room on the client's word.
+	buffer := bytes.NewBuffer(make([]byte, 0, min(c.Request().ContentLength, intake.SmallBody)+bytes.MinRead))
+	_, err = buffer.ReadFrom(http.MaxBytesReader(c.Response(), c.Request().Body, maxBody))
+	body := buffer.Bytes()
 	if _, over := errors.AsType[*http.MaxBytesError](err); over {
 		return in, tooLarge()
 	}
