@@ -13,6 +13,11 @@ import (
 // accounts of all tenants.
 const smallTenant = 5000
 
+// searchMatches is what SQLite's search index finds, and the newest accounts, which it does not hold yet.
+// The LIMIT keeps a page's cursor from taking the place of the mark as the start of their scan.
+const searchMatches = `(SELECT rowid AS seq FROM account_search WHERE account_search MATCH ? UNION ALL
+	SELECT seq FROM (SELECT seq, search FROM accounts WHERE seq > (SELECT seq FROM account_search_mark) LIMIT -1) WHERE instr(search, ?) > 0)`
+
 const liveGrant = "(h.expires IS NULL OR h.expires > ?)"
 
 // listing picks the index that drives a list of accounts: search, else role, else tenant.
@@ -34,9 +39,14 @@ func (r accounts) listing(ctx context.Context, tenantID string, filter account.F
 	list.filter("a.status = ?", string(filter.Status))
 	switch {
 	case indexed:
-		// In SQLite, CROSS JOIN fixes the order in which the tables are read.
-		list.from, list.keys = "account_search s CROSS JOIN accounts a ON a.seq = s.rowid", []string{"s.rowid"}
-		list.where("account_search MATCH ?", `"`+strings.ReplaceAll(query, `"`, `""`)+`"`)
+		// In SQLite, CROSS JOIN fixes the order in which the tables are read. By way of an index, a match
+		// is counted without a read of its row.
+		index := "accounts_by_tenant"
+		if filter.Status != "" {
+			index = "accounts_by_status"
+		}
+		list.from, list.keys = searchMatches+" s CROSS JOIN accounts a INDEXED BY "+index+" ON a.seq = s.seq", []string{"s.seq"}
+		list.args = append([]any{`"` + strings.ReplaceAll(query, `"`, `""`) + `"`, query}, list.args...)
 		if filter.Role != "" {
 			list.where("EXISTS (SELECT 1 FROM grants h WHERE h.account_seq = a.seq AND h.role = ? AND "+liveGrant+")", filter.Role, filter.Now)
 		}

@@ -16,7 +16,7 @@ import (
 )
 
 // unsaved are the tables that a backup leaves out: those that triggers fill, and uploads.
-var unsaved = []string{"account_counts", "imports", "import_parts"}
+var unsaved = []string{"account_counts", "account_search_mark", "imports", "import_parts"}
 
 // ErrInUse refuses to restore over an installation.
 var ErrInUse = errors.New("the database is in use: it already holds an installation")
@@ -185,7 +185,7 @@ func convert(value any, columnType string) (any, error) {
 func (l *loader) flush(ctx context.Context) error {
 	rows := l.rows
 	l.rows = l.rows[:0]
-	return l.db.insertMany(ctx, l.table.Name, strings.Join(l.table.Columns, ", "), rows, "", nil)
+	return l.db.insertMany(ctx, l.table.Name, strings.Join(l.table.Columns, ", "), rows, "")
 }
 
 func (l *loader) end(ctx context.Context) error {
