@@ -2,66 +2,13 @@ package sqlstore
 
 import (
 	"context"
-	"iter"
-	"slices"
-	"strconv"
-	"strings"
+	"errors"
 
 	"github.com/gatehouse-id/gatehouse/internal/core/account"
 	"github.com/gatehouse-id/gatehouse/internal/core/authz"
 	"github.com/gatehouse-id/gatehouse/internal/kit/text"
 	"github.com/gatehouse-id/gatehouse/internal/kit/txn"
 )
-
-// chunks splits rows into the groups that one statement takes. SQLite's driver binds in quadratic time,
-// and PostgreSQL pays for each round trip. The sizes repeat, so that prepared statements are used again.
-func chunks[T any](db *DB, rows []T) iter.Seq[[]T] {
-	return func(yield func([]T) bool) {
-		size := 64
-		if db.postgres {
-			size = 512
-		}
-		for len(rows) > 0 {
-			for size > len(rows) {
-				size /= 8
-			}
-			if !yield(rows[:size]) {
-				return
-			}
-			rows = rows[size:]
-		}
-	}
-}
-
-// insertMany inserts rows, in a transaction. A tail that ends in RETURNING gives its rows to each.
-func (db *DB) insertMany(ctx context.Context, table, columns string, rows [][]any, tail string, each func(scanner) error) error {
-	for some := range chunks(db, rows) {
-		values := strings.Repeat(", ("+placeholders(len(some[0]))+")", len(some))[2:]
-		s := statement{text: "INSERT INTO " + table + " (" + columns + ") VALUES " + values + tail, args: bind(slices.Concat(some...))}
-		if err := db.runner(ctx).query(ctx, s, each); err != nil {
-			return err
-		}
-	}
-	return nil
-}
-
-// insertAtOnce is insertMany for rows that hold no bytes. SQLite gets them as JSON in one statement,
-// since each statement costs it a journal and a segment of the search index.
-func (db *DB) insertAtOnce(ctx context.Context, table, columns string, rows [][]any, tail string, each func(scanner) error) error {
-	if db.postgres || len(rows) == 0 {
-		return db.insertMany(ctx, table, columns, rows, tail, each)
-	}
-	bound, picks := make([][]any, len(rows)), make([]string, len(rows[0]))
-	for i, row := range rows {
-		bound[i] = bind(row)
-	}
-	for i := range picks {
-		picks[i] = "value ->> '$[" + strconv.Itoa(i) + "]'"
-	}
-	// Without a WHERE, the ON of an ON CONFLICT would be read as a join's.
-	query := "INSERT INTO " + table + " (" + columns + ") SELECT " + strings.Join(picks, ", ") + " FROM jsonb_each(?) WHERE true" + tail
-	return db.runner(ctx).query(ctx, statement{text: query, args: []any{toJSON(bound)}}, each)
-}
 
 func (r accounts) ReadByEmails(ctx context.Context, tenantID string, emails []string) (map[string]account.Account, error) {
 	found := map[string]account.Account{}
@@ -89,17 +36,7 @@ func (r accounts) ReadByEmails(ctx context.Context, tenantID string, emails []st
 
 func (r accounts) CreateMany(ctx context.Context, accounts []account.Account) (map[string]bool, error) {
 	return txn.Get(ctx, r.db, func(ctx context.Context) (map[string]bool, error) {
-		rows, seqs := make([][]any, len(accounts)), make(map[string]int64, len(accounts))
-		for i, a := range accounts {
-			rows[i] = append(accountValues(a), a.ID, a.TenantID, a.Created)
-		}
-		err := r.db.insertAtOnce(ctx, "accounts", changeableAccountColumns+", id, tenant_id, created", rows, " ON CONFLICT DO NOTHING RETURNING id, seq", func(row scanner) error {
-			var id string
-			var seq int64
-			err := row.Scan(&id, &seq)
-			seqs[id] = seq
-			return err
-		})
+		seqs, err := r.insertUntaken(ctx, accounts)
 		if err != nil {
 			return nil, accountError(err)
 		}
@@ -127,4 +64,36 @@ func (r accounts) CreateMany(ctx context.Context, accounts []account.Account) (m
 		}
 		return created, r.db.insertAtOnce(ctx, "account_links", "account_seq, tenant_id, provider, subject, issuer", links, "", nil)
 	})
+}
+
+// insertUntaken inserts the accounts that clash with no other, and returns the seq of each by its id.
+func (r accounts) insertUntaken(ctx context.Context, accounts []account.Account) (map[string]int64, error) {
+	rows, seqs := make([][]any, len(accounts)), make(map[string]int64, len(accounts))
+	for i, a := range accounts {
+		rows[i] = append(accountValues(a), a.ID, a.TenantID, a.Created)
+	}
+	insert := func(onConflict string) error {
+		clear(seqs)
+		return r.db.insertAtOnce(ctx, "accounts", changeableAccountColumns+", id, tenant_id, created", rows, onConflict+" RETURNING id, seq", func(row scanner) error {
+			var id string
+			var seq int64
+			err := row.Scan(&id, &seq)
+			seqs[id] = seq
+			return err
+		})
+	}
+	if r.db.postgres {
+		// Clashes are rare, and ON CONFLICT makes PostgreSQL walk every unique index twice.
+		if err := r.db.exec(ctx, "SAVEPOINT untaken"); err != nil {
+			return nil, err
+		}
+		err := insert("")
+		if v, ok := errors.AsType[*violationError](err); !ok || !v.unique {
+			return seqs, err
+		}
+		if err := r.db.exec(ctx, "ROLLBACK TO SAVEPOINT untaken"); err != nil {
+			return nil, err
+		}
+	}
+	return seqs, insert(" ON CONFLICT DO NOTHING")
 }

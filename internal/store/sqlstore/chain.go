@@ -43,7 +43,7 @@ func (r chain) Place(ctx context.Context, links []activity.Link) error {
 		rows[i] = []any{l.EntryID, l.At, l.Parts, l.Place, l.Hash}
 	}
 	return r.db.InTx(ctx, func(ctx context.Context) error {
-		return r.db.insertMany(ctx, "activity_links", linkColumns, rows, " ON CONFLICT (entry_id) DO UPDATE SET place = excluded.place, hash = excluded.hash", nil)
+		return r.db.insertMany(ctx, "activity_links", linkColumns, rows, " ON CONFLICT (entry_id) DO UPDATE SET place = excluded.place, hash = excluded.hash")
 	})
 }
 

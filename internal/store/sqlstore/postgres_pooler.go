@@ -8,11 +8,12 @@ import (
 	"time"
 
 	"github.com/jackc/pgx/v5"
+	"github.com/jackc/pgx/v5/pgconn"
 )
 
-// suitPooler gives up named prepared statements if config leads to a pooler such as PgBouncer, where
-// the next transaction may run in a session that lacks them. A pooler shows itself by announcing a
-// process id of its own making, since it must route cancellations.
+// suitPooler fits config to whether it leads to a pooler such as PgBouncer, where the next transaction
+// may run in a session that lacks this one's prepared statements and settings. A pooler shows itself by
+// announcing a process id of its own making, since it must route cancellations.
 func suitPooler(ctx context.Context, config *pgx.ConnConfig) error {
 	conn, err := pgx.ConnectConfig(ctx, config)
 	if err != nil {
@@ -27,6 +28,9 @@ func suitPooler(ctx context.Context, config *pgx.ConnConfig) error {
 	}
 	if backend != conn.PgConn().PID() {
 		config.DefaultQueryExecMode = pgx.QueryExecModeCacheDescribe
+	} else {
+		// Compiling a query takes longer than any query here does.
+		config.AfterConnect = func(ctx context.Context, conn *pgconn.PgConn) error { return conn.Exec(ctx, "SET jit = off").Close() }
 	}
 	return nil
 }
