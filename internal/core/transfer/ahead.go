@@ -1,10 +1,12 @@
 package transfer
 
 import (
+	"context"
 	"iter"
 	"strings"
 
 	"github.com/gatehouse-id/gatehouse/internal/kit/fault"
+	"github.com/gatehouse-id/gatehouse/internal/kit/text"
 )
 
 // The most that is read ahead of the store, in rows and in bytes of their values.
@@ -13,7 +15,7 @@ const (
 	aheadBytes = 4 << 20
 )
 
-// parsed is a row, and what can be told of it without the store.
+// parsed is a row, and what can be told of it without the rows before it.
 type parsed struct {
 	incoming
 	// err is the row's own if isOfRow says so, and otherwise stops the import.
@@ -51,16 +53,36 @@ func (r *run) parseAll(from *source) iter.Seq[parsed] {
 	}
 }
 
-// ahead produces the rows on another goroutine, so that parsing goes on while a batch is written.
-// That goroutine has ended when the loop over the result does, and its panic is the loop's.
-func ahead(rows iter.Seq[parsed]) iter.Seq[parsed] {
+// lookUp finds the accounts that the rows name. The batches still to be written cannot change the
+// answer, since an import takes no address twice.
+func (r *run) lookUp(ctx context.Context, group []parsed) {
+	emails := make([]string, 0, len(group))
+	for _, row := range group {
+		if row.err == nil {
+			emails = append(emails, row.account.Email)
+		}
+	}
+	existing, err := r.Directory.ReadByEmails(ctx, r.tenantID, emails)
+	err = fault.First(interruption(ctx), err)
+	for i, row := range group {
+		if stored, exists := existing[text.Fold(row.account.Email)]; exists {
+			group[i].stored = new(stored)
+		}
+		group[i].err = fault.First(row.err, err)
+	}
+}
+
+// ahead produces the rows on another goroutine, where it also gives each group of them to finish, so
+// that both go on while a batch is written. That goroutine has ended when the loop over the result does,
+// and its panic is the loop's.
+func ahead(rows iter.Seq[parsed], finish func([]parsed)) iter.Seq[parsed] {
 	return func(yield func(parsed) bool) {
 		ready, stop := make(chan []parsed), make(chan struct{})
 		var panicked any
 		go func() {
 			defer close(ready)
 			defer func() { panicked = recover() }()
-			sendGroups(rows, ready, stop)
+			sendGroups(rows, func(group []parsed) { finish(group); ready <- group }, stop)
 		}()
 		defer func() {
 			close(stop)
@@ -80,9 +102,10 @@ func ahead(rows iter.Seq[parsed]) iter.Seq[parsed] {
 	}
 }
 
-func sendGroups(rows iter.Seq[parsed], ready chan<- []parsed, stop <-chan struct{}) {
+// sendGroups begins with small groups, so that a slow store soon shows progress.
+func sendGroups(rows iter.Seq[parsed], send func([]parsed), stop <-chan struct{}) {
 	var group []parsed
-	size := 0
+	size, most := 0, smallestBatch
 	for row := range rows {
 		select {
 		case <-stop:
@@ -92,10 +115,10 @@ func sendGroups(rows iter.Seq[parsed], ready chan<- []parsed, stop <-chan struct
 		for _, value := range row.values {
 			size += len(value)
 		}
-		if group = append(group, row); len(group) == aheadRows || size >= aheadBytes {
-			ready <- group
-			group, size = make([]parsed, 0, len(group)), 0
+		if group = append(group, row); len(group) == most || size >= aheadBytes {
+			send(group)
+			group, size, most = make([]parsed, 0, len(group)), 0, min(2*most, aheadRows)
 		}
 	}
-	ready <- group
+	send(group)
 }

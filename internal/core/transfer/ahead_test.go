@@ -3,6 +3,7 @@ package transfer
 import (
 	"slices"
 	"strings"
+	"sync/atomic"
 	"testing"
 
 	"github.com/stretchr/testify/assert"
@@ -19,17 +20,19 @@ func TestReadingAheadKeepsOrderIsBoundedAndEndsWithItsLoop(t *testing.T) {
 			ended = true
 		}
 		consumed := 0
-		for row := range ahead(endless) {
+		var finished atomic.Int64
+		for row := range ahead(endless, func(group []parsed) { finished.Add(int64(len(group))) }) {
+			require.Less(t, int64(consumed), finished.Load())
 			require.Equal(t, consumed, row.row)
 			if consumed++; consumed == 3*most {
 				break
 			}
 		}
 		assert.True(t, ended)
-		assert.LessOrEqual(t, produced, consumed+most)
+		assert.LessOrEqual(t, produced, consumed+2*most) // the rest of the loop's group, and the next
 	}
 }
 
 func TestPanicWhileReadingAheadReachesTheCaller(t *testing.T) {
-	assert.PanicsWithValue(t, "a defect", func() { _ = slices.Collect(ahead(func(func(parsed) bool) { panic("a defect") })) })
+	assert.PanicsWithValue(t, "a defect", func() { _ = slices.Collect(ahead(func(func(parsed) bool) { panic("a defect") }, nil)) })
 }

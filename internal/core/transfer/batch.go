@@ -13,7 +13,6 @@ import (
 	"github.com/gatehouse-id/gatehouse/internal/core/authz"
 	"github.com/gatehouse-id/gatehouse/internal/kit/fault"
 	"github.com/gatehouse-id/gatehouse/internal/kit/ident"
-	"github.com/gatehouse-id/gatehouse/internal/kit/text"
 	"github.com/gatehouse-id/gatehouse/internal/kit/txn"
 )
 
@@ -26,9 +25,16 @@ const (
 	batchPause    = 3 * time.Millisecond
 )
 
-func (r *run) flush(ctx context.Context) error {
+func interruption(ctx context.Context) error {
 	if err := ctx.Err(); err != nil {
 		return fault.Down("the import, which was interrupted,", err)
+	}
+	return nil
+}
+
+func (r *run) flush(ctx context.Context) error {
+	if err := interruption(ctx); err != nil {
+		return err
 	}
 	if len(r.batch) > 0 {
 		start := time.Now()
@@ -43,22 +49,13 @@ func (r *run) flush(ctx context.Context) error {
 }
 
 func (r *run) store(ctx context.Context, batch []incoming) error {
-	emails := make([]string, len(batch))
-	for i, in := range batch {
-		emails[i] = in.account.Email
-	}
-	existing, err := r.Directory.ReadByEmails(ctx, r.tenantID, emails)
-	if err != nil {
-		return err
-	}
 	var fresh, changed []incoming
 	for _, in := range batch {
-		stored, exists := existing[text.Fold(in.account.Email)]
 		switch {
-		case !exists:
+		case in.stored == nil:
 			fresh = append(fresh, in)
-		case r.Update && in.changes(stored, r.Now()):
-			in.account.ID = stored.ID
+		case r.Update && in.changes(*in.stored, r.Now()):
+			in.account.ID = in.stored.ID
 			changed = append(changed, in)
 		default:
 			r.report.Skipped++

@@ -23,6 +23,9 @@ const (
 // Fold returns the form in which text is compared without case. It never turns another script's
 // letter into an ASCII one, so that "gmaİl.com" cannot stand in for "gmail.com".
 func Fold(s string) string {
+	if isASCII(s) {
+		return strings.ToLower(strings.TrimSpace(s))
+	}
 	// The Kelvin sign would be composed into a K. A fullwidth one keeps it apart.
 	composed := norm.NFC.String(strings.ReplaceAll(strings.TrimSpace(s), "\u212A", "\uFF2B"))
 	return norm.NFC.String(strings.Map(func(r rune) rune {
@@ -34,9 +37,21 @@ func Fold(s string) string {
 	}, composed))
 }
 
+func isASCII(s string) bool {
+	for i := range len(s) {
+		if s[i] >= utf8.RuneSelf {
+			return false
+		}
+	}
+	return true
+}
+
 // Storable replaces what a database refuses in text. Services turn such text away before a write;
 // this is for a look-up, which must find nothing rather than fail.
 func Storable(s string) string {
+	if utf8.ValidString(s) && strings.IndexByte(s, 0) < 0 {
+		return s
+	}
 	return strings.ReplaceAll(strings.ToValidUTF8(s, "\uFFFD"), "\x00", "\uFFFD")
 }
 
