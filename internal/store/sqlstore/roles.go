@@ -90,6 +90,10 @@ func (r roles) Delete(ctx context.Context, tenantID, name string) error {
 }
 
 func (r roles) TenantsLacking(ctx context.Context, role string, permissions []string) ([]string, error) {
+	// Nearly always there is none, and counting shows that in a fraction of the time.
+	if lacking, err := r.countLacking(ctx, role, permissions); err != nil || lacking == 0 {
+		return nil, err
+	}
 	query := "SELECT t.id FROM tenants t WHERE NOT EXISTS (SELECT 1 FROM roles r WHERE r.tenant_id = t.id AND r.name = ?)"
 	args := []any{role}
 	for _, key := range permissions {
@@ -97,6 +101,16 @@ func (r roles) TenantsLacking(ctx context.Context, role string, permissions []st
 		args = append(args, role, key)
 	}
 	return readAll(ctx, r.db, scanValue[string], query, args...)
+}
+
+// countLacking counts the rows that are missing for every tenant to have the role with the permissions.
+func (r roles) countLacking(ctx context.Context, role string, permissions []string) (int, error) {
+	query, args := "SELECT (SELECT count(*) FROM tenants) * ? - (SELECT count(*) FROM roles WHERE name = ?)", []any{1 + len(permissions), role}
+	if len(permissions) > 0 {
+		query += " - (SELECT count(*) FROM role_permissions WHERE role = ? AND permission IN (" + placeholders(len(permissions)) + "))"
+		args = slices.Concat(args, []any{role}, anys(permissions))
+	}
+	return r.db.count(ctx, query, args...)
 }
 
 func (r roles) With(ctx context.Context, tenantID, key string) ([]string, error) {

@@ -34,6 +34,14 @@ func bind(args []any) []any {
 	return bound
 }
 
+func anys[T any](values []T) []any {
+	args := make([]any, len(values))
+	for i, value := range values {
+		args[i] = value
+	}
+	return args
+}
+
 // orNull stores empty text as NULL, which a unique index lets repeat.
 func orNull(s string) any {
 	if s == "" {
