@@ -13,9 +13,7 @@ import (
 	"github.com/gatehouse-id/gatehouse/internal/kit/paging"
 )
 
-func (r grants) holderColumns() string {
-	return "a.tenant_id, a.id, a.email, a.verified, a.enabled, a.deleted, " + accountGrants
-}
+var holderColumns = "a.tenant_id, a.id, a.email, a.verified, a.enabled, a.deleted, " + accountGrants
 
 func scanHolder(row scanner) (h rbac.Holder, err error) {
 	err = row.Scan(&h.TenantID, &h.AccountID, &h.Email, &h.State.Verified, &h.State.Enabled, &h.State.Deleted, gatheredGrants{&h.Grants})
@@ -24,7 +22,7 @@ func scanHolder(row scanner) (h rbac.Holder, err error) {
 
 func (r grants) Expired(ctx context.Context, now time.Time, page paging.Request) (paging.Page[rbac.Holder], error) {
 	list := listing[rbac.Holder]{
-		db: r.db, columns: r.holderColumns(), from: "grants h CROSS JOIN accounts a", read: scanHolder, keys: []string{"h.expires", "h.account_seq"},
+		db: r.db, columns: holderColumns, from: "grants h CROSS JOIN accounts a", read: scanHolder, keys: []string{"h.expires", "h.account_seq"},
 	}
 	list.where("a.seq = h.account_seq AND h.expires <= ?", now)
 	return list.page(ctx, page)
@@ -34,7 +32,7 @@ func (r grants) Expired(ctx context.Context, now time.Time, page paging.Request)
 func (r grants) Holders(ctx context.Context, tenantID string, from rbac.Sources, now time.Time, request paging.Request) (page paging.Page[rbac.Holder], err error) {
 	after := []any{int64(0)}
 	if request.Cursor != "" {
-		if after, err = (&listing[int]{keys: []string{"seq"}}).decode(request.Cursor); err != nil {
+		if after, err = decodeCursor(request.Cursor, 1, false); err != nil {
 			return page, err
 		}
 		request.Offset = 0
@@ -49,11 +47,7 @@ func (r grants) Holders(ctx context.Context, tenantID string, from rbac.Sources,
 	}
 	page.Items = []rbac.Holder{}
 	for some := range chunks(r.db, seqs) {
-		args := make([]any, len(some))
-		for i, seq := range some {
-			args[i] = seq
-		}
-		found, err := readAll(ctx, r.db, scanHolder, "SELECT "+r.holderColumns()+" FROM accounts a WHERE a.seq IN ("+placeholders(len(args))+") ORDER BY a.seq", args...)
+		found, err := readAll(ctx, r.db, scanHolder, "SELECT "+holderColumns+" FROM accounts a WHERE a.seq IN ("+placeholders(len(some))+") ORDER BY a.seq", anys(some)...)
 		if err != nil {
 			return page, err
 		}
@@ -67,9 +61,9 @@ func (r grants) Holders(ctx context.Context, tenantID string, from rbac.Sources,
 }
 
 func (r grants) GrantsBeside(ctx context.Context, tenantID, role string, now time.Time, limit int) (holders int, others []authz.Grants, err error) {
-	first := "(SELECT h.account_seq FROM grants h WHERE h.tenant_id = ? AND h.role = ? AND " + liveGrant + " ORDER BY h.account_seq LIMIT " + strconv.Itoa(limit) + ") holder"
+	firsts := "SELECT h.account_seq FROM grants h WHERE h.tenant_id = ? AND h.role = ? AND " + liveGrant + " ORDER BY h.account_seq LIMIT " + strconv.Itoa(limit)
 	// One statement, so that the count and the grants are of one instant. The count comes as account 0.
-	query := "WITH firsts AS MATERIALIZED (SELECT account_seq FROM " + first + `)
+	query := "WITH firsts AS MATERIALIZED (" + firsts + `)
 		SELECT 0, '', '', count(*) FROM firsts UNION ALL
 		SELECT g.account_seq, coalesce(g.role, ''), coalesce(g.permission, ''), g.expires FROM firsts f CROSS JOIN grants g
 		WHERE g.account_seq = f.account_seq AND coalesce(g.role, '') <> ?
@@ -90,8 +84,8 @@ func (r grants) GrantsBeside(ctx context.Context, tenantID, role string, now tim
 func (r grants) firstHolders(ctx context.Context, tenantID string, from rbac.Sources, now time.Time, after any, limit int) (seqs []int64, err error) {
 	for column, names := range map[string][]string{"role": from.Roles, "permission": {from.Permission}} {
 		for _, name := range names {
-			found, err := readAll(ctx, r.db, scanValue[int64], "SELECT account_seq FROM grants WHERE tenant_id = ? AND "+column+
-				" = ? AND account_seq > ? AND (expires IS NULL OR expires > ?) ORDER BY account_seq LIMIT ?", tenantID, name, after, now, limit)
+			found, err := readAll(ctx, r.db, scanValue[int64], "SELECT account_seq FROM grants h WHERE tenant_id = ? AND "+column+
+				" = ? AND account_seq > ? AND "+liveGrant+" ORDER BY account_seq LIMIT ?", tenantID, name, after, now, limit)
 			if err != nil {
 				return nil, err
 			}

@@ -83,7 +83,7 @@ func (l *listing[T]) page(ctx context.Context, request paging.Request) (page pag
 // start returns the keys after which the page begins; found is false past the end of the list.
 func (l *listing[T]) start(ctx context.Context, request paging.Request) (after []any, found bool, err error) {
 	if request.Cursor != "" {
-		after, err = l.decode(request.Cursor)
+		after, err = decodeCursor(request.Cursor, len(l.keys), l.byText)
 		return after, true, err
 	}
 	if request.Offset == 0 {
@@ -158,7 +158,6 @@ func (l *listing[T]) statement(columns string, after []any, tail string) stateme
 }
 
 func (l *listing[T]) order() string {
-
 	if l.descending {
 		return " ORDER BY " + strings.Join(l.keys, " DESC, ") + " DESC"
 	}
@@ -192,13 +191,13 @@ func encodeCursor(keys []any) string {
 	return base64.RawURLEncoding.EncodeToString([]byte(strings.Join(parts, ".")))
 }
 
-func (l *listing[T]) decode(cursor string) ([]any, error) {
+func decodeCursor(cursor string, width int, byText bool) ([]any, error) {
 	invalid := paging.BadCursor()
 	raw, err := base64.RawURLEncoding.DecodeString(cursor)
 	if err != nil {
 		return nil, invalid
 	}
-	if l.byText {
+	if byText {
 		return []any{string(raw)}, nil
 	}
 	var keys []any
@@ -209,7 +208,7 @@ func (l *listing[T]) decode(cursor string) ([]any, error) {
 		}
 		keys = append(keys, number)
 	}
-	if len(keys) != len(l.keys) {
+	if len(keys) != width {
 		return nil, invalid
 	}
 	return keys, nil
