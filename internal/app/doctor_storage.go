@@ -60,7 +60,7 @@ func (d *doctor) checkFitness(ctx context.Context, where, remedy string) {
 	}
 	if !fitness.SearchIndexed {
 		d.say(Warning, subject, "account search has no index, because pg_trgm was not available",
-			"As a superuser, run: CREATE EXTENSION pg_trgm; CREATE INDEX CONCURRENTLY accounts_by_search ON accounts USING gin (search gin_trgm_ops);")
+			"As a superuser, run: CREATE EXTENSION pg_trgm; CREATE INDEX CONCURRENTLY accounts_by_search ON accounts USING gin (search gin_trgm_ops) WITH (gin_pending_list_limit = 512);")
 	}
 	if fitness.ClockSkew.Abs() > 5*time.Second {
 		d.say(Warning, subject, fmt.Sprintf("its clock and this machine's differ by %s", fitness.ClockSkew.Abs().Round(time.Second)),
