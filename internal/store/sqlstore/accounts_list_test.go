@@ -113,10 +113,14 @@ func TestSQLiteSearchIsExactAfterAnUpgradeAnyChangesAndARestore(t *testing.T) {
 			require.NoError(t, model.change(ctx, accounts))
 		}
 	}
-	require.NoError(t, errOf(d.raw(t).ExecContext(ctx, "INSERT INTO account_search (account_search) VALUES ('integrity-check')")))
-	var unindexed int
-	require.NoError(t, d.raw(t).QueryRowContext(ctx, "SELECT count(*) FROM accounts WHERE seq > (SELECT seq FROM account_search_mark)").Scan(&unindexed))
-	require.Less(t, unindexed, 64)
+	// Once the index has caught up, SQLite can compare it with the table.
+	raw := d.raw(t)
+	for behind, added := true, 0; behind; added++ {
+		require.Less(t, added, 64)
+		require.NoError(t, model.create(ctx, accounts))
+		require.NoError(t, raw.QueryRowContext(ctx, "SELECT max(seq) > (SELECT seq FROM account_search_mark) FROM accounts").Scan(&behind))
+	}
+	require.NoError(t, errOf(raw.ExecContext(ctx, "INSERT INTO account_search (account_search, rank) VALUES ('integrity-check', 1)")))
 
 	var saved bytes.Buffer
 	out, err := archive.NewWriter(&saved, archive.Header{Schema: db.Schema()})
