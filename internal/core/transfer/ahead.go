@@ -53,9 +53,12 @@ func (r *run) parseAll(from *source) iter.Seq[parsed] {
 	}
 }
 
-// lookUp finds the accounts that the rows name. The batches still to be written cannot change the
-// answer, since an import takes no address twice.
-func (r *run) lookUp(ctx context.Context, group []parsed) {
+// markTaken looks for the rows' addresses long before their batch is written. That does no harm to an
+// import that only adds accounts; one that updates them must know who has an address now.
+func (r *run) markTaken(ctx context.Context, group []parsed) {
+	if r.Update {
+		return
+	}
 	emails := make([]string, 0, len(group))
 	for _, row := range group {
 		if row.err == nil {
@@ -65,9 +68,7 @@ func (r *run) lookUp(ctx context.Context, group []parsed) {
 	existing, err := r.Directory.ReadByEmails(ctx, r.tenantID, emails)
 	err = fault.First(interruption(ctx), err)
 	for i, row := range group {
-		if stored, exists := existing[text.Fold(row.account.Email)]; exists {
-			group[i].stored = new(stored)
-		}
+		_, group[i].taken = existing[text.Fold(row.account.Email)]
 		group[i].err = fault.First(row.err, err)
 	}
 }

@@ -13,6 +13,7 @@ import (
 	"github.com/gatehouse-id/gatehouse/internal/core/authz"
 	"github.com/gatehouse-id/gatehouse/internal/kit/fault"
 	"github.com/gatehouse-id/gatehouse/internal/kit/ident"
+	"github.com/gatehouse-id/gatehouse/internal/kit/text"
 	"github.com/gatehouse-id/gatehouse/internal/kit/txn"
 )
 
@@ -48,14 +49,30 @@ func (r *run) flush(ctx context.Context) error {
 	return nil
 }
 
+// updatable returns the accounts that the batch may update, by their folded addresses.
+func (r *run) updatable(ctx context.Context, batch []incoming) (map[string]account.Account, error) {
+	if !r.Update {
+		return map[string]account.Account{}, nil
+	}
+	emails := make([]string, len(batch))
+	for i, in := range batch {
+		emails[i] = in.account.Email
+	}
+	return r.Directory.ReadByEmails(ctx, r.tenantID, emails)
+}
+
 func (r *run) store(ctx context.Context, batch []incoming) error {
+	existing, err := r.updatable(ctx, batch)
+	if err != nil {
+		return err
+	}
 	var fresh, changed []incoming
 	for _, in := range batch {
-		switch {
-		case in.stored == nil:
+		switch stored, exists := existing[text.Fold(in.account.Email)]; {
+		case !exists && !in.taken:
 			fresh = append(fresh, in)
-		case r.Update && in.changes(*in.stored, r.Now()):
-			in.account.ID = in.stored.ID
+		case exists && in.changes(stored, r.Now()):
+			in.account.ID = stored.ID
 			changed = append(changed, in)
 		default:
 			r.report.Skipped++
@@ -218,6 +235,9 @@ func (r *run) updateOne(ctx context.Context, in incoming) error {
 		return err
 	}
 	stored, err := r.Accounts.Overwrite(ctx, r.actor, r.tenantID, in.account.ID, in.overwrite)
+	if err == nil && text.Fold(stored.Email) != text.Fold(in.account.Email) {
+		return fault.New(fault.Conflict, "the account's address was changed during the import")
+	}
 	for _, grant := range in.lacking(stored, r.Now()) {
 		if err == nil {
 			err = r.RBAC.AssignUntil(ctx, r.actor, r.tenantID, stored.ID, grant.Kind, grant.Name, grant.Expires)

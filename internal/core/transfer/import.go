@@ -126,7 +126,7 @@ func (r *run) readAll(ctx context.Context, sources []*source) error {
 // read imports one file. overall turns a share of it into a share of all the files.
 func (r *run) read(ctx context.Context, from *source, overall func(share float64) float64) error {
 	before := r.report.Rows()
-	for row := range ahead(r.parseAll(from), func(group []parsed) { r.lookUp(ctx, group) }) {
+	for row := range ahead(r.parseAll(from), func(group []parsed) { r.markTaken(ctx, group) }) {
 		if row.err == nil {
 			row.err = r.accept(ctx, row.incoming)
 		}

@@ -24,8 +24,8 @@ const maxListed = 1000
 type incoming struct {
 	*record
 	account account.Account
-	// stored is the account that had this address when the row was read, if there was one.
-	stored *account.Account
+	// taken marks a row that is to be skipped, since an account had its address when it was read.
+	taken bool
 }
 
 func (r *record) given(f field) bool { return r.values[f] != "" }
