@@ -29,10 +29,16 @@ func suitPooler(ctx context.Context, config *pgx.ConnConfig) error {
 	if backend != conn.PgConn().PID() {
 		config.DefaultQueryExecMode = pgx.QueryExecModeCacheDescribe
 	} else {
-		// Compiling a query takes longer than any query here does.
-		config.AfterConnect = func(ctx context.Context, conn *pgconn.PgConn) error { return conn.Exec(ctx, "SET jit = off").Close() }
+		config.AfterConnect = turnOffJIT
 	}
 	return nil
+}
+
+// turnOffJIT spares the compiling of queries, which takes longer than any query here does.
+func turnOffJIT(ctx context.Context, conn *pgconn.PgConn) error {
+	ctx, cancel := context.WithTimeout(ctx, connectTimeout) // the driver's own limit has ended by now
+	defer cancel()
+	return conn.Exec(ctx, "SET jit = off").Close()
 }
 
 // lockMigrations returns the transaction that holds the lock. It waits outside a transaction, or

@@ -71,3 +71,14 @@ func TestPreparedStatementThatIsGoneIsAnOutageWithAdvice(t *testing.T) {
 	require.True(t, fault.Is(err, fault.Unavailable), "%v", err)
 	require.ErrorContains(t, errors.Unwrap(err), "restart Gatehouse")
 }
+
+func TestOwnSessionsRunWithoutJIT(t *testing.T) {
+	t.Parallel()
+	d := database{"pgx", pgtest.URL(t), sqlstore.OpenPostgres}
+	db := d.store(t)
+	require.NoError(t, errOf(d.raw(t).ExecContext(t.Context(), "ALTER TABLE tenants ADD COLUMN jit TEXT DEFAULT current_setting('jit')")))
+	require.NoError(t, db.Directory().Tenants.Create(t.Context(), tenant.Tenant{ID: "acme"}))
+	var jit string
+	require.NoError(t, d.raw(t).QueryRowContext(t.Context(), "SELECT jit FROM tenants").Scan(&jit))
+	require.Equal(t, "off", jit)
+}
