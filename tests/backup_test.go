@@ -106,7 +106,7 @@ func TestBackupMovesAnInstallationToPostgreSQLAndBack(t *testing.T) {
 	assert.NotContains(t, unzipped(t, first), harness.SecretKey)
 	var tables string
 	require.NoError(t, s.DB().QueryRowContext(t.Context(), `SELECT group_concat(name) FROM pragma_table_list WHERE type = 'table'
-		AND name NOT LIKE 'sqlite%' AND name NOT IN ('goose_db_version', 'account_counts', 'imports', 'import_parts')`).Scan(&tables))
+		AND name NOT LIKE 'sqlite%' AND name NOT IN ('goose_db_version', 'account_counts', 'account_search_mark', 'imports', 'import_parts')`).Scan(&tables))
 	assert.ElementsMatch(t, strings.Split(tables, ","), slices.Collect(maps.Keys(archivedRows(t, first))))
 
 	postgres := restored(t, harness.Postgres, first)
