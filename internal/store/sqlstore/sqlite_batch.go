@@ -4,16 +4,23 @@ import (
 	"context"
 	"runtime"
 	"sync"
+	"sync/atomic"
+	"time"
 )
 
 // batchSize keeps the wait of a batch's last read short, and leaves work for the other cores.
 const batchSize = 16
+
+// timeSlice is how long Go lets a goroutine keep a core that others want.
+const timeSlice = 10 * time.Millisecond
 
 // readBatches runs the brief reads that are waiting at one moment one after another, in one read
 // transaction. They share its file locks, and find SQLite's code in the processor's cache. It begins
 // after the last of them was asked for, so each sees all that was committed by then.
 type readBatches struct {
 	readers *sqlitePool
+	// yieldFrom, if set, is the time before which batches do not wait for more reads.
+	yieldFrom atomic.Pointer[time.Time]
 
 	mu   sync.Mutex
 	open *[]*briefRead // the batch that takes more reads, if any
@@ -48,8 +55,21 @@ func (b *readBatches) seal(batch *[]*briefRead) []*briefRead {
 	return *batch
 }
 
+// yield lets the requests that are ready to run join the batch; with none, it returns at once. If long
+// work such as password hashes took the turn instead, batches do without it for ten times what that cost.
+func (b *readBatches) yield() {
+	start := time.Now()
+	if from := b.yieldFrom.Load(); from != nil && start.Before(*from) {
+		return
+	}
+	runtime.Gosched()
+	if lost := time.Since(start); lost > timeSlice {
+		b.yieldFrom.Store(new(start.Add(11 * lost)))
+	}
+}
+
 func (b *readBatches) run(ctx context.Context, batch *[]*briefRead) {
-	runtime.Gosched() // for the requests that are ready to run; with none, this returns at once
+	b.yield()
 	conn, err := b.readers.take(ctx)
 	reads := b.seal(batch)
 	if err == nil {
