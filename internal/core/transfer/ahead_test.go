@@ -21,15 +21,20 @@ func TestReadingAheadKeepsOrderIsBoundedAndEndsWithItsLoop(t *testing.T) {
 		}
 		consumed := 0
 		var finished atomic.Int64
-		for row := range ahead(endless, func(group []parsed) { finished.Add(int64(len(group))) }) {
+		markLast := func(group []parsed) {
+			finished.Add(int64(len(group)))
+			group[len(group)-1].taken = true
+		}
+		for row := range ahead(endless, markLast) {
 			require.Less(t, int64(consumed), finished.Load())
 			require.Equal(t, consumed, row.row)
-			if consumed++; consumed == 3*most {
+			require.Less(t, consumed, 4*most)
+			if consumed++; consumed >= 3*most && row.taken {
 				break
 			}
 		}
 		assert.True(t, ended)
-		assert.LessOrEqual(t, produced, consumed+2*most) // the rest of the loop's group, and the next
+		assert.LessOrEqual(t, produced, consumed+most)
 	}
 }
 
