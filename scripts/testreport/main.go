@@ -77,6 +77,11 @@ func (r *report) endTest(e event) {
 	output := r.pending[e.Package][e.Test]
 	delete(r.pending[e.Package], e.Test)
 	r.tests[e.Action]++
+	// A time-out's stack traces are filed under the test that ended last, after its verdict.
+	if end := slices.IndexFunc(output, verdictLine.MatchString) + 1; end > 0 {
+		r.pending[e.Package][""] = append(r.pending[e.Package][""], output[end:]...)
+		output = output[:end]
+	}
 	switch e.Action {
 	case "fail":
 		r.print(strings.Join(output, ""))
@@ -103,7 +108,10 @@ func (r *report) endPackage(e event) {
 	r.print(strings.Join(outputs[""], ""))
 }
 
-var logLine = regexp.MustCompile(`^\s+\S+\.go:\d+: (.+)`)
+var (
+	logLine     = regexp.MustCompile(`^\s+\S+\.go:\d+: (.+)`)
+	verdictLine = regexp.MustCompile(`^\s*--- (PASS|SKIP): `)
+)
 
 func skipReason(output []string) string {
 	for _, line := range slices.Backward(output) {

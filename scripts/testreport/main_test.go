@@ -38,3 +38,15 @@ func TestEveryKindOfFailureIsShown(t *testing.T) {
 	require.EqualError(t, err, "failed: q, p")
 	require.Contains(t, output, "syntax error\nnot equal\npanic: test timed out\n")
 }
+
+func TestTimeOutIsShownThoughFiledUnderATestThatPassed(t *testing.T) {
+	output, err := render(`
+		{"Action":"output","Package":"p","Test":"A","Output":"chatter\n"}
+		{"Action":"output","Package":"p","Test":"A","Output":"--- PASS: A (0.10s)\n"}
+		{"Action":"output","Package":"p","Test":"A","Output":"panic: test timed out\n"}
+		{"Action":"pass","Package":"p","Test":"A"}
+		{"Action":"output","Package":"p","Output":"FAIL p\n"}
+		{"Action":"fail","Package":"p"}`)
+	require.EqualError(t, err, "failed: p")
+	require.Equal(t, "panic: test timed out\nFAIL p\n\n1 passed, 0 failed, 0 skipped\n", output)
+}
