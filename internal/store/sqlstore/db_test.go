@@ -4,6 +4,7 @@ import (
 	"context"
 	"errors"
 	"sync"
+	"sync/atomic"
 	"testing"
 
 	"github.com/stretchr/testify/assert"
@@ -101,6 +102,7 @@ func TestDeadlockedTransactionsBothCommit(t *testing.T) {
 	var holding sync.WaitGroup
 	holding.Add(2)
 	var group errgroup.Group
+	var tries atomic.Int32
 	for first, second := range map[string]string{"a": "b", "b": "a"} {
 		meet := sync.OnceFunc(func() {
 			holding.Done()
@@ -109,7 +111,9 @@ func TestDeadlockedTransactionsBothCommit(t *testing.T) {
 		group.Go(func() error {
 			defer meet()
 			return db.InTx(t.Context(), func(ctx context.Context) error {
-				if err := errors.Join(fillTenant(ctx, db, first), db.Lock(ctx, first)); err != nil {
+				tries.Add(1)
+				// Until they meet, the two must share no row: PostgreSQL cannot see a wait in meet.
+				if err := errors.Join(db.Directory().Tenants.Create(ctx, tenant.Tenant{ID: first, Name: first}), db.Lock(ctx, first)); err != nil {
 					return err
 				}
 				meet()
@@ -118,6 +122,7 @@ func TestDeadlockedTransactionsBothCommit(t *testing.T) {
 		})
 	}
 	require.NoError(t, group.Wait())
+	require.Greater(t, tries.Load(), int32(2), "one of them must have lost, and run again")
 	for _, id := range []string{"a", "b"} {
 		require.NoError(t, errOf(db.Directory().Tenants.Read(t.Context(), id)))
 	}
