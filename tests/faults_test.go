@@ -71,6 +71,38 @@ func TestRestartOfPostgreSQLUnderLoadLetsNobodyInAndHeals(t *testing.T) {
 	})
 }
 
+// A frozen process keeps its connections open, as a host that has vanished does.
+func TestFrozenNodeLosesItsLocksAndItsChange(t *testing.T) {
+	eachWayToPostgres(t, func(t *testing.T, route func(address string) string) {
+		address := pgtest.URL(t)
+		frozen := harness.SQLite.Start(t, Env{"DATABASE_URL": route(address), "SECRET_KEY": harness.SecretKey, "PUBLIC_URL": "http://localhost"})
+		other, tn := frozen.Node().Start(), frozen.NewTenant()
+		ada, db := tn.NewAccount(), frozen.Node(Env{"DATABASE_URL": address}).DB()
+
+		// The node is frozen while it waits for Ada's row, which it then gets.
+		holder, err := db.BeginTx(t.Context(), nil)
+		require.NoError(t, err)
+		_, err = holder.ExecContext(t.Context(), "SELECT 1 FROM accounts WHERE id = $1 FOR UPDATE", ada.ID)
+		require.NoError(t, err)
+		unfinished := make(chan *harness.Reply, 1)
+		go func() { unfinished <- tn.Put("accounts/disable", ada.Ref()) }()
+		harness.Eventually(t, "the node to wait for the row", func() (waits bool) {
+			require.NoError(t, db.QueryRowContext(t.Context(),
+				"SELECT count(*) > 0 FROM pg_stat_activity WHERE datname = current_database() AND wait_event = 'transactionid'").Scan(&waits))
+			return waits
+		})
+		thaw := frozen.Freeze()
+		require.NoError(t, holder.Rollback())
+
+		session := other.SignIn(tn.ID, ada.Email, harness.Password)
+		thaw()
+		isUnavailable(t, <-unfinished)
+		session.Get("me").Is(200)
+		tn.Put("accounts/disable", ada.Ref()).Is(204)
+		session.Get("me").Problem(401)
+	})
+}
+
 func TestFullDiskUnderLoadRefusesWritesLetsNobodyInAndHeals(t *testing.T) {
 	t.Parallel()
 	s := harness.SQLite.Start(t)

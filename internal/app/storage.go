@@ -32,6 +32,9 @@ func openSQLAt(ctx context.Context, cfg Config, file string, schema int) (*sqlst
 		if err != nil {
 			return nil, fmt.Errorf("DATABASE_URL: %w", err)
 		}
+		if cfg.Shared.URL != "" {
+			db.AllowPauses() // its locks guard changes in MongoDB
+		}
 		return db, nil
 	}
 	if err := os.MkdirAll(cfg.DataDir, 0o700); err != nil {

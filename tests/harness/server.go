@@ -107,6 +107,16 @@ func (s *Server) Signal(signal os.Signal) {
 	require.NoError(s.t, s.process.cmd.Process.Signal(signal))
 }
 
+// Freeze returns when every thread of the server has stopped.
+func (s *Server) Freeze() (thaw func()) {
+	s.t.Helper()
+	s.Signal(syscall.SIGSTOP)
+	var status syscall.WaitStatus
+	_, err := syscall.Wait4(s.process.cmd.Process.Pid, &status, syscall.WUNTRACED, nil)
+	require.NoError(s.t, err)
+	return func() { s.Signal(syscall.SIGCONT) }
+}
+
 // Wait returns when the server has ended.
 func (s *Server) Wait() Result {
 	s.t.Helper()

@@ -21,6 +21,9 @@ const (
 	loneTimeout = 15 * time.Second
 	// Only locks that end with their transaction are used, so that a pooler may sit in between.
 	lockQuery = "SELECT pg_advisory_xact_lock(hashtextextended($1, 0))"
+	// A node that freezes, or whose host vanishes, would keep its locks for hours, and the other
+	// nodes' connections would fill with requests that wait for them. SET LOCAL suits a pooler.
+	beginWithPauseLimit = "BEGIN ISOLATION LEVEL READ COMMITTED; SET LOCAL idle_in_transaction_session_timeout = '10s'"
 )
 
 // OpenPostgres connects to the database at url, and migrates it as needed.
@@ -59,6 +62,7 @@ func OpenPostgresAt(ctx context.Context, url string, schema int) (*DB, error) {
 		engine: &pgEngine{
 			pool: pool, runner: pgRunner{on: pool, replanMode: replanMode},
 			pipeline: &pipeline{pool: pool, freeLanes: max(1, runtime.GOMAXPROCS(0)/2)},
+			writing:  pgx.TxOptions{BeginQuery: beginWithPauseLimit},
 		},
 		dialect: dialect{postgres: true, forUpdate: " FOR NO KEY UPDATE"},
 		schema:  schema,
@@ -90,6 +94,15 @@ type pgEngine struct {
 	pool     *pgxpool.Pool
 	runner   pgRunner
 	pipeline *pipeline
+	writing  pgx.TxOptions
+}
+
+// AllowPauses lets transactions keep their locks however long they pause between statements, as
+// those that wait for another database must. Call it before the DB is shared.
+func (db *DB) AllowPauses() {
+	if e, ok := db.engine.(*pgEngine); ok {
+		e.writing = pgx.TxOptions{IsoLevel: pgx.ReadCommitted}
+	}
 }
 
 // patient bounds a statement by time alone: cancelling one closes its connection, which a client
@@ -119,7 +132,7 @@ func (e *pgEngine) query(ctx context.Context, s statement, each func(scanner) er
 }
 
 func (e *pgEngine) begin(ctx context.Context) (transaction, error) {
-	return e.beginWith(ctx, pgx.TxOptions{IsoLevel: pgx.ReadCommitted})
+	return e.beginWith(ctx, e.writing)
 }
 
 func (e *pgEngine) snapshot(ctx context.Context) (transaction, error) {
@@ -217,7 +230,7 @@ func pgError(err error) error {
 		return fmt.Errorf("%w: %w", errRetry, err)
 	case "26000", "42P05": // a prepared statement is missing, or there already
 		return down(fmt.Errorf("if a pooler was put before the database since the start, restart Gatehouse: %w", err))
-	case "25006": // a standby, after a failover
+	case "25006", "25P03": // a standby, after a failover; a transaction that paused too long
 		return down(err)
 	}
 	switch failure.Code[:2] {
