@@ -115,7 +115,7 @@ func (db *DB) Load(ctx context.Context, in *archive.Reader) error {
 	interrupted := ctx.Err
 	return db.tryTx(ctx, func(ctx context.Context) error {
 		// A server that starts now asks for this lock before it writes anything.
-		if err := fault.First(db.Lock(ctx, "signing-keys"), db.CheckUnused(ctx)); err != nil {
+		if err := fault.First(db.allowBulk(ctx), db.Lock(ctx, "signing-keys"), db.CheckUnused(ctx)); err != nil {
 			return err
 		}
 		l := &loader{db: db, known: tables}

@@ -21,9 +21,6 @@ const (
 	loneTimeout = 15 * time.Second
 	// Only locks that end with their transaction are used, so that a pooler may sit in between.
 	lockQuery = "SELECT pg_advisory_xact_lock(hashtextextended($1, 0))"
-	// A node that freezes, or whose host vanishes, would keep its locks for hours, and the other
-	// nodes' connections would fill with requests that wait for them. SET LOCAL suits a pooler.
-	beginWithPauseLimit = "BEGIN ISOLATION LEVEL READ COMMITTED; SET LOCAL idle_in_transaction_session_timeout = '10s'"
 )
 
 // OpenPostgres connects to the database at url, and migrates it as needed.
@@ -95,14 +92,6 @@ type pgEngine struct {
 	runner   pgRunner
 	pipeline *pipeline
 	writing  pgx.TxOptions
-}
-
-// AllowPauses lets transactions keep their locks however long they pause between statements, as
-// those that wait for another database must. Call it before the DB is shared.
-func (db *DB) AllowPauses() {
-	if e, ok := db.engine.(*pgEngine); ok {
-		e.writing = pgx.TxOptions{IsoLevel: pgx.ReadCommitted}
-	}
 }
 
 // patient bounds a statement by time alone: cancelling one closes its connection, which a client

@@ -1,7 +1,6 @@
 package sqlstore_test
 
 import (
-	"context"
 	"errors"
 	"testing"
 
@@ -82,24 +81,4 @@ func TestOwnSessionsRunWithoutJIT(t *testing.T) {
 	var jit string
 	require.NoError(t, d.raw(t).QueryRowContext(t.Context(), "SELECT jit FROM tenants").Scan(&jit))
 	require.Equal(t, "off", jit)
-}
-
-func TestOnlyTheTransactionHasAPauseLimitAndItCanBeLifted(t *testing.T) {
-	t.Parallel()
-	d := pooled(t, "default_pool_size = 2")
-	db, raw := d.store(t), database{d.driver, d.address + "&default_query_exec_mode=exec", d.open}.raw(t)
-	require.NoError(t, errOf(raw.ExecContext(t.Context(),
-		"ALTER TABLE tenants ADD COLUMN pause TEXT DEFAULT current_setting('idle_in_transaction_session_timeout')")))
-	limitOf := func(id string) (limit string) {
-		require.NoError(t, db.InTx(t.Context(), func(ctx context.Context) error {
-			return db.Directory().Tenants.Create(ctx, tenant.Tenant{ID: id, Name: id})
-		}))
-		require.NoError(t, raw.QueryRowContext(t.Context(), "SELECT pause FROM tenants WHERE id = $1", id).Scan(&limit))
-		return limit
-	}
-	require.Equal(t, "10s", limitOf("limited"))
-	db.AllowPauses()
-	for _, id := range []string{"one", "two", "three"} { // in each of the pooler's sessions
-		require.Equal(t, "0", limitOf(id))
-	}
 }

@@ -38,6 +38,9 @@ func (r uploads) Delete(ctx context.Context, tenantID, id string) error {
 }
 
 func (r uploads) PutPart(ctx context.Context, id, name string, sealed []byte) error {
+	if err := r.db.allowBulk(ctx); err != nil {
+		return err
+	}
 	return orphaned(r.db.exec(ctx, `INSERT INTO import_parts (import_id, name, sealed) VALUES (?, ?, ?)
 		ON CONFLICT (import_id, name) DO UPDATE SET sealed = excluded.sealed`, id, name, sealed), "import")
 }
