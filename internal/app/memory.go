@@ -14,10 +14,11 @@ var headroom strings.Builder
 // reserveHeadroom lets garbage grow to 16 MiB and a quarter of the live heap. Each password being
 // checked holds 19 MiB, which Go's default would let the heap double.
 func reserveHeadroom() {
-	size := int64(24 << 20)
+	most := max(1, debug.SetMemoryLimit(-1)/8) // it counts toward GOMEMLIMIT too
+	size := min(24<<20, most)
 	if os.Getenv("GOGC") == "" {
-		size = 64 << 20
-		debug.SetGCPercent(25)
+		size = min(64<<20, most)
+		debug.SetGCPercent(int(min(100, 100*(16<<20)/size))) // the same 16 MiB from a smaller headroom
 	}
-	headroom.Grow(int(min(size, debug.SetMemoryLimit(-1)/8))) // it counts toward GOMEMLIMIT too
+	headroom.Grow(int(size))
 }

@@ -36,6 +36,7 @@ func (a *App) Handler() http.Handler {
 // Serve answers requests and runs the background jobs until ctx ends. It then lets the requests in
 // flight finish.
 func (a *App) Serve(ctx context.Context) error {
+	reserveHeadroom()
 	if err := a.adviseOnSwap(ctx); err != nil {
 		return err
 	}
@@ -43,7 +44,6 @@ func (a *App) Serve(ctx context.Context) error {
 	if err != nil {
 		return err
 	}
-	reserveHeadroom()
 	listener, err := new(net.ListenConfig).Listen(ctx, "tcp", a.cfg.Address())
 	if err != nil {
 		return fmt.Errorf("LISTEN_HOST and PORT: %w", err)
