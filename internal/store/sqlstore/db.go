@@ -21,6 +21,8 @@ type statement struct {
 	replan bool
 	// brief marks a query that only reads, and only a few rows by an index, so that others may wait behind it.
 	brief bool
+	// bulk marks a statement that carries a whole file.
+	bulk bool
 }
 
 type scanner interface{ Scan(dest ...any) error }

@@ -19,6 +19,8 @@ const (
 	connectTimeout = 5 * time.Second
 	// loneTimeout bounds a statement outside a transaction, and the wait for a connection.
 	loneTimeout = 15 * time.Second
+	// bulkTimeout is for what carries a whole file, over a slow link too.
+	bulkTimeout = 10 * time.Minute
 	// Only locks that end with their transaction are used, so that a pooler may sit in between.
 	lockQuery = "SELECT pg_advisory_xact_lock(hashtextextended($1, 0))"
 )
@@ -100,11 +102,18 @@ func patient(ctx context.Context) (context.Context, context.CancelFunc) {
 	return context.WithTimeout(context.WithoutCancel(ctx), loneTimeout)
 }
 
+func (s statement) patient(ctx context.Context) (context.Context, context.CancelFunc) {
+	if s.bulk {
+		return context.WithTimeout(context.WithoutCancel(ctx), bulkTimeout)
+	}
+	return patient(ctx)
+}
+
 func (e *pgEngine) exec(ctx context.Context, s statement) (int, error) {
 	if ctx.Err() != nil {
 		return 0, down(ctx.Err())
 	}
-	ctx, cancel := patient(ctx)
+	ctx, cancel := s.patient(ctx)
 	defer cancel()
 	return e.runner.exec(ctx, s)
 }
@@ -115,7 +124,7 @@ func (e *pgEngine) query(ctx context.Context, s statement, each func(scanner) er
 			return err
 		}
 	}
-	ctx, cancel := patient(ctx)
+	ctx, cancel := s.patient(ctx)
 	defer cancel()
 	return e.runner.query(ctx, s, each)
 }

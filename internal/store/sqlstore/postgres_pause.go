@@ -2,6 +2,7 @@ package sqlstore
 
 import (
 	"context"
+	"strconv"
 
 	"github.com/jackc/pgx/v5"
 )
@@ -21,11 +22,12 @@ func (db *DB) AllowPauses() {
 	}
 }
 
-// allowBulk gives longer pauses to the transaction of ctx, if there is one. The time that a large
+// allowBulk gives longer pauses to the transaction of ctx, if it has a limit. The time that a large
 // statement takes to reach PostgreSQL counts as a pause too.
 func (db *DB) allowBulk(ctx context.Context) error {
-	if _, ok := db.runner(ctx).(*pgTx); !ok {
+	e, ok := db.engine.(*pgEngine)
+	if !ok || e.writing.BeginQuery != beginWithPauseLimit || ctx.Value(txKey{db}) == nil {
 		return nil
 	}
-	return db.exec(ctx, setPauseLimit+"'10min'")
+	return db.exec(ctx, setPauseLimit+strconv.FormatInt(bulkTimeout.Milliseconds(), 10))
 }

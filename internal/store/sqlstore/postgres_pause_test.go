@@ -35,15 +35,15 @@ func TestOnlyTheTransactionHasAPauseLimitAndItCanBeLifted(t *testing.T) {
 func TestUploadAndRestoreMayPauseLonger(t *testing.T) {
 	t.Parallel()
 	ctx := t.Context()
-	demanding := func(table string) database {
+	demanding := func(table, limit string) database {
 		d := pooled(t, "")
 		d.store(t)
 		raw := database{d.driver, d.address + "&default_query_exec_mode=exec", d.open}.raw(t)
 		require.NoError(t, errOf(raw.ExecContext(ctx,
-			"ALTER TABLE "+table+" ADD CHECK (current_setting('idle_in_transaction_session_timeout') = '10min')")))
+			"ALTER TABLE "+table+" ADD CHECK (current_setting('idle_in_transaction_session_timeout') = '"+limit+"')")))
 		return d
 	}
-	db := demanding("import_parts").store(t)
+	db := demanding("import_parts", "10min").store(t)
 	require.NoError(t, db.InTx(ctx, func(ctx context.Context) error { return fillTenant(ctx, db, "acme") })) // with an upload
 
 	var saved bytes.Buffer
@@ -52,7 +52,11 @@ func TestUploadAndRestoreMayPauseLonger(t *testing.T) {
 	require.NoError(t, errors.Join(db.Dump(ctx, out), out.Close()))
 	in, err := archive.NewReader(&saved)
 	require.NoError(t, err)
-	restored := demanding("tenants").store(t)
+	restored := demanding("tenants", "10min").store(t)
 	require.NoError(t, restored.Load(ctx, in))
 	require.NoError(t, errOf(restored.Directory().Tenants.Read(ctx, "acme")))
+
+	unlimited := demanding("import_parts", "0").store(t)
+	unlimited.AllowPauses()
+	require.NoError(t, unlimited.InTx(ctx, func(ctx context.Context) error { return fillTenant(ctx, unlimited, "acme") }))
 }

@@ -41,10 +41,13 @@ func (r uploads) PutPart(ctx context.Context, id, name string, sealed []byte) er
 	if err := r.db.allowBulk(ctx); err != nil {
 		return err
 	}
-	return orphaned(r.db.exec(ctx, `INSERT INTO import_parts (import_id, name, sealed) VALUES (?, ?, ?)
-		ON CONFLICT (import_id, name) DO UPDATE SET sealed = excluded.sealed`, id, name, sealed), "import")
+	const query = `INSERT INTO import_parts (import_id, name, sealed) VALUES (?, ?, ?)
+		ON CONFLICT (import_id, name) DO UPDATE SET sealed = excluded.sealed`
+	_, err := r.db.runner(ctx).exec(ctx, statement{text: query, args: bind([]any{id, name, sealed}), bulk: true})
+	return orphaned(err, "import")
 }
 
 func (r uploads) ReadPart(ctx context.Context, id, name string) ([]byte, error) {
-	return readOne(ctx, r.db, "import", scanValue[[]byte], "SELECT sealed FROM import_parts WHERE import_id = ? AND name = ?", id, name)
+	const query = "SELECT sealed FROM import_parts WHERE import_id = ? AND name = ?"
+	return collectOne(ctx, r.db, "import", scanValue[[]byte], statement{text: query, args: []any{id, name}, bulk: true})
 }
