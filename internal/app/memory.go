@@ -11,8 +11,8 @@ import (
 // A Builder, because make may clear what it returns.
 var headroom strings.Builder
 
-// reserveHeadroom lets garbage grow to 16 MiB and a quarter of the live heap. Each password being
-// checked holds 19 MiB, which Go's default would let the heap double.
+// reserveHeadroom lets garbage grow to 16 MiB and a quarter of the live heap, or a larger share under a
+// GOMEMLIMIT below 512 MiB. Each password being checked holds 19 MiB, which Go's default would double.
 func reserveHeadroom() {
 	most := max(1, debug.SetMemoryLimit(-1)/8) // it counts toward GOMEMLIMIT too
 	size := min(24<<20, most)
