@@ -21,7 +21,7 @@ const importedHash = "$2a$05$CCCCCCCCCCCCCCCCCCCCC.E5YPO9kmyuRGyh0XouQYb4YMJKvyO
 func (t *trial) transfer(ctx context.Context) (err error) {
 	defer func() { err = errors.Join(err, t.small.stop()) }()
 	t.put("Import, rows a second", float64(t.accounts)/t.main.imported.took.Seconds(), atLeast(10_000))
-	t.put("Its time over that of a tenth of the rows", t.main.imported.took.Seconds()/t.small.imported.took.Seconds(), goal{})
+	t.put("Its time over that of a tenth of the rows", t.main.imported.took.Seconds()/t.small.imported.took.Seconds(), atMost(13)) // ten, and the 30% by which runs differ
 	t.put("Its peak memory, MiB", t.main.imported.peak, atMost(200))
 
 	if err := t.small.start(ctx); err != nil {
