@@ -98,22 +98,22 @@ type pgEngine struct {
 
 // patient bounds a statement by time alone: cancelling one closes its connection, which a client
 // that hangs up must not be able to cause.
-func patient(ctx context.Context) (context.Context, context.CancelFunc) {
-	return context.WithTimeout(context.WithoutCancel(ctx), loneTimeout)
+func patient(ctx context.Context, timeout time.Duration) (context.Context, context.CancelFunc) {
+	return context.WithTimeout(context.WithoutCancel(ctx), timeout)
 }
 
-func (s statement) patient(ctx context.Context) (context.Context, context.CancelFunc) {
+func (s statement) timeout() time.Duration {
 	if s.bulk {
-		return context.WithTimeout(context.WithoutCancel(ctx), bulkTimeout)
+		return bulkTimeout
 	}
-	return patient(ctx)
+	return loneTimeout
 }
 
 func (e *pgEngine) exec(ctx context.Context, s statement) (int, error) {
 	if ctx.Err() != nil {
 		return 0, down(ctx.Err())
 	}
-	ctx, cancel := s.patient(ctx)
+	ctx, cancel := patient(ctx, s.timeout())
 	defer cancel()
 	return e.runner.exec(ctx, s)
 }
@@ -124,7 +124,7 @@ func (e *pgEngine) query(ctx context.Context, s statement, each func(scanner) er
 			return err
 		}
 	}
-	ctx, cancel := s.patient(ctx)
+	ctx, cancel := patient(ctx, s.timeout())
 	defer cancel()
 	return e.runner.query(ctx, s, each)
 }
@@ -138,7 +138,7 @@ func (e *pgEngine) snapshot(ctx context.Context) (transaction, error) {
 }
 
 func (e *pgEngine) beginWith(ctx context.Context, options pgx.TxOptions) (transaction, error) {
-	ctx, cancel := patient(ctx)
+	ctx, cancel := patient(ctx, loneTimeout)
 	defer cancel()
 	tx, err := e.pool.BeginTx(ctx, options)
 	if err != nil {

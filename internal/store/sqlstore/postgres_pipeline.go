@@ -57,7 +57,7 @@ func (p *pipeline) drain(ctx context.Context) {
 }
 
 func (p *pipeline) send(ctx context.Context, reads []*briefRead) {
-	ctx, cancel := patient(ctx)
+	ctx, cancel := patient(ctx, loneTimeout)
 	defer cancel()
 	var batch pgx.Batch
 	for _, read := range reads {
