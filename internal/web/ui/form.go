@@ -40,6 +40,7 @@ type Field struct {
 	Name, Label, Type, Value, Help string
 	Required, ReadOnly             bool
 	Autocomplete                   string
+	Digits                         bool // a phone shows its number pad
 	Options                        []Option
 	Suggest                        string // where an account field gets its suggestions
 	Error                          string
@@ -157,35 +158,3 @@ func (d Dialog) Handle(r *Request) error {
 
 // Shows serves a dialog that has nothing to submit.
 func Shows(form func(*Request) (Form, error)) Handler { return Dialog{Form: form}.Show }
-
-// Card is Dialog for a form that is a page of its own. Submit writes its own reply.
-type Card struct {
-	Form   func(*Request) (Form, error)
-	Submit Handler
-}
-
-// Show answers with the page.
-func (c Card) Show(r *Request) error {
-	form, err := c.Form(r)
-	if err != nil {
-		return err
-	}
-	return r.Card(http.StatusOK, form)
-}
-
-// Handle submits the form, and shows it again if that fails.
-func (c Card) Handle(r *Request) error {
-	failure := c.Submit(r)
-	if failure == nil {
-		return nil
-	}
-	form, err := c.Form(r)
-	if err != nil {
-		return failure
-	}
-	status, correctable := form.Reject(r, failure)
-	if !correctable {
-		return failure
-	}
-	return r.Card(status, form)
-}
