@@ -88,7 +88,7 @@ func (a *App) wire(box *secret.Box, keyring *token.Keyring) {
 	a.SelfService = selfservice.NewService(selfservice.Deps{
 		Directory: directory.Accounts, Tenants: directory.Tenants, Sessions: a.Sessions, Authn: a.Authn, Accounts: a.Accounts, RBAC: a.RBAC,
 		OneTimeTokens: oneTimeTokens, Mail: a.Mail, Notices: a.Notices, Settings: a.Settings, Lockouts: lockouts, MailLimit: mailLimit,
-		Throttle: requests, Factors: a.Factors, Guard: guard, Confirmer: a.SignIn, Tx: tx, PublicURL: a.cfg.PublicURL,
+		Throttle: requests, Factors: a.Factors, Guard: guard, SignIn: a.SignIn, Tx: tx, PublicURL: a.cfg.PublicURL,
 	})
 	a.Setup = setup.NewService(oneTimeTokens, a.Accounts, guard)
 	a.Overview = overview.NewService(directory.Counts, records.Counts, now)

@@ -27,6 +27,6 @@ func (a *App) wirePortal(box *secret.Box, oneTimeTokens *onetime.Service, reques
 		Settings: a.Settings.Current, Box: box, Tx: records.Tx, Now: a.now, PublicURL: a.cfg.PublicURL,
 	})
 	a.Forward = forward.NewService(forward.Deps{
-		Applications: records.Applications, Authn: a.Authn, OneTimeTokens: oneTimeTokens,
+		Applications: records.Applications, Authn: a.Authn, Guard: a.guard, OneTimeTokens: oneTimeTokens,
 	})
 }

@@ -18,7 +18,7 @@ func TestOpeningALinkSpendsNothingAndItsButtonDoes(t *testing.T) {
 		for range 2 {
 			s.Visitor().Get(link.RequestURI()).Is(200)
 		}
-		s.Visitor().Submit(link, form).Is(200)
+		s.Visitor().Submit(link, form).Is(303)
 		s.Visitor().Submit(link, form).Is(400)
 	}
 	link := ada.Register()
@@ -143,7 +143,7 @@ func TestInvitedPersonChoosesAPasswordAndHoldsTheRoles(t *testing.T) {
 
 		password := Form{"password": newPassword}
 		s.Visitor().Submit(first, password).Is(400)
-		s.Visitor().Submit(ada.Inbox.Link("/public/invitation"), password).Is(200)
+		s.Visitor().Submit(ada.Inbox.Link("/public/invitation"), password).Is(303)
 		s.SignIn(tn.ID, ada.Email, newPassword).Get("activity").Is(200)
 		tn.Post("invitations", invitation).Problem(409)
 	})

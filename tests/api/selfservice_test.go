@@ -95,7 +95,7 @@ func TestStrangersPasswordDiesWhenTheOwnerProvesTheAddress(t *testing.T) {
 			"reset": func(p harness.Person) { p.Reset(p.Forgot(), newPassword).Is(204) },
 			"invitation": func(p harness.Person) {
 				tn.Post("invitations", J{"email": p.Email}).Is(201)
-				s.Visitor().Submit(p.Inbox.Link("/public/invitation"), Form{"password": newPassword}).Is(200)
+				s.Visitor().Submit(p.Inbox.Link("/public/invitation"), Form{"password": newPassword}).Is(303)
 			},
 			"not me": func(p harness.Person) { s.Visitor().Submit(p.Inbox.All()[0].Link("/public/not-me"), nil).Is(200) },
 		} {

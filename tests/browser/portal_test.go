@@ -112,11 +112,11 @@ func TestPortalSignUpAndRecovery(t *testing.T) {
 	looksRight(p.Fill("E-mail", ada.Email).Fill("Password", "the first password").Click("Create account").See("Check your mail"))
 	link := ada.Inbox.Link("vt=").String()
 	looksRight(p.Visit(link).Click("This was not me"))
-	looksRight(looksRight(p.Visit(link)).Click("Verify").See("is verified"))
+	looksRight(looksRight(p.Visit(link)).Click("Verify").SeeIn("h1", "Welcome"))
 
-	looksRight(p.Click("Sign in").Click("Forgot your password?")).Fill("E-mail", ada.Email).Click("Mail me a link")
-	looksRight(p.Visit(ada.Inbox.Link("ft=").String())).Fill("New password", harness.Password).Click("Set password").See("is set")
-	looksRight(enterPortal(p.Click("Sign in"), ada.Email).SeeIn("h1", "Welcome").NotSee("Members"))
+	looksRight(leavePortal(p).Click("Forgot your password?")).Fill("E-mail", ada.Email).Click("Mail me a link")
+	looksRight(p.Visit(ada.Inbox.Link("ft=").String())).Fill("New password", harness.Password).Click("Set password")
+	looksRight(p.SeeIn("h1", "Welcome").NotSee("Members"))
 
 	looksRight(p.Click("My account").Click("Delete my account")).Click("Delete my account").Has(passwordField)
 	looksRight(enterPortal(p.Allow("status of 401").Allow("status of 403"), ada.Email).Has("[role=alert]"))
@@ -134,8 +134,7 @@ func TestPortalHubOfAnAdminWithLongNames(t *testing.T) {
 	looksRight(p.Size(Phone).Click("Menu").Click("My account").SeeIn("h1", "My account"))
 
 	invited := looksRight(New(t, s.PublicURL()).Visit(bob.Inbox.Link("it=").String()))
-	invited.Fill("New password", harness.Password).Click("Accept").Click("Sign in")
-	enterPortal(invited, bob.Email).SeeIn("h1", "Welcome")
+	invited.Fill("New password", harness.Password).Click("Accept").SeeIn("h1", "Welcome")
 }
 
 func TestPortalRefusalsArePlainPages(t *testing.T) {

@@ -22,7 +22,7 @@ func (in *installation) addMailedLinks() {
 	in.afterUpgrade(func() {
 		registered.Verify(verification).Is(204)
 		registered.Try(harness.Password).Is(200)
-		s.Visitor().Submit(invitation, Form{"password": newPassword}).Is(200)
+		s.Visitor().Submit(invitation, Form{"password": newPassword}).Is(303)
 		s.SignIn(tn.ID, invited.Email, newPassword).Get("accounts").Is(200)
 		forgetful.Reset(reset, newPassword).Is(204)
 		forgetful.Try(newPassword).Is(200)

@@ -41,7 +41,7 @@ var openConsoleRoutes = []string{
 	"GET /gui", "GET /gui/login", "POST /gui/login", "GET /gui/setup", "POST /gui/setup",
 	"GET /gui/2fa-verify", "POST /gui/2fa-verify", "GET /gui/2fa-enrol", "POST /gui/2fa-enrol",
 	"GET /gui/magic-link-login", "POST /gui/magic-link-login", "GET /gui/magic-link-login/verify", "POST /gui/magic-link-login/verify",
-	"GET /gui/new-password", "POST /gui/new-password",
+	"GET /gui/new-password", "POST /gui/new-password", "GET /gui/forgot", "POST /gui/forgot", "GET /gui/continue", "POST /gui/continue",
 	"POST /gui/passkey-login/begin", "POST /gui/passkey-login/finish",
 }
 
@@ -187,6 +187,7 @@ var consoleRoutes = func() (all []consoleRoute) {
 	dialog("/gui/my-account/sessions/end-others", "sessionListRefresh", nil)
 	dialog("/gui/my-account/profile", "refresh", named)
 	dialog("/gui/my-account/email", "refresh", Form{"email": "{new}@example.net"})
+	changes("POST /gui/my-account/email/cancel", "refresh", nil)
 	dialog("/gui/my-account/password", "refresh", Form{"password": newPassword})
 	for _, path := range []string{"totp", "totp/remove", "mailed-codes/on", "recovery-codes", "mailed-codes/off", "magic-link/on", "magic-link/off"} {
 		dialog("/gui/my-account/"+path, "", nil)

@@ -174,3 +174,9 @@ func (a Account) NewKey() (key Key) {
 	key.Client, key.Path = a.tenant.As(key.Secret), made.Location()
 	return key
 }
+
+// Name returns the tenant's name.
+func (t Tenant) Name() string {
+	t.server.t.Helper()
+	return t.server.Admin().Get(Tenants + "/" + t.ID).Is(http.StatusOK).Obj().Str("name")
+}

@@ -137,8 +137,9 @@ func TestSignInByMailedLinkReturnsToTheApplication(t *testing.T) {
 	s := harness.SQLite.Shared(t)
 	tn := s.NewTenant()
 	rp, ada, v := tn.NewRelyingParty(nil), tn.NewAccount(), s.Visitor()
-	v.Follow(rp.Authorize(v, nil)).Is(200)
-	done := v.Submit(ada.Owner().PortalMail(v).Link("/public/login"), nil)
+	page, owner := v.Follow(rp.Authorize(v, nil)).Is(200), ada.Owner()
+	v.Post("/public/signin", Form{"app": page.Field("app"), "redirect": page.Field("redirect"), "email": ada.Email}).Is(200)
+	done := v.Submit(owner.Inbox.Link("/public/login"), nil)
 	assert.NotEmpty(t, rp.Answer(v.Follow(done)).Get("code"))
 }
 

@@ -42,7 +42,7 @@ func TestLogoutAsksUnlessTheHintIsOfThisSignIn(t *testing.T) {
 		page := v.Do("GET", rp.Base+"/logout", request).Is(200)
 		assert.Contains(t, page.Body, "Sign out?")
 		form := request.With(Form{"tenant": page.Field("tenant"), "_csrf": page.Field("_csrf")})
-		staysHere(t, "CSRF", v.Post("/auth/logout", form.With(Form{"_csrf": ""})))
+		staysHere(t, "Sign out?", v.Post("/auth/logout", form.With(Form{"_csrf": ""})))
 		grant.Works()
 		assert.Contains(t, v.Post("/auth/logout", form).Is(200).Body, "Signed out")
 		grant.IsRefused()

@@ -18,11 +18,11 @@ import (
 // openPortalRoutes need no session, and have tests of their own.
 var openPortalRoutes = func() []string {
 	all := []string{
-		"GET /", "GET /public/oauth/{provider}", "GET /public/oauth/{provider}/callback", "GET /login/dashboard",
+		"GET /", "GET /public/oauth/{provider}", "POST /public/oauth/{provider}", "GET /public/oauth/{provider}/callback", "GET /login/dashboard",
 		"POST /public/passkey-login/begin", "POST /public/passkey-login/finish", "GET /auth/enter", "GET /auth/callback", "GET /auth/verify",
 		"GET /oidc/{tenantId}/authorize", "GET /auth/authorize", "POST /auth/authorize", "GET /oidc/{tenantId}/logout", "POST /auth/logout",
 	}
-	for _, page := range strings.Fields("signin login forgot signup verify not-me reset invitation 2fa-verify 2fa-enrol new-password") {
+	for _, page := range strings.Fields("signin login tenant forgot signup resend verify not-me reset invitation 2fa-verify 2fa-enrol new-password") {
 		all = append(all, "GET /public/"+page, "POST /public/"+page)
 	}
 	return all
@@ -63,6 +63,8 @@ var portalRoutes = func() (all []portalRoute) {
 	dialog("/end-user/sessions/end-others", nil)
 	dialog("/end-user/profile", named)
 	dialog("/end-user/email", Form{"email": "{new}@example.net"})
+	answers(200, "POST /end-user/email/cancel", nil)
+	dialog("/end-user/choose-password", Form{"password": harness.NewPassword + " again"})
 	dialog("/end-user/password", Form{"password": newPassword})
 	for _, path := range strings.Fields("totp totp/remove mailed-codes/on recovery-codes mailed-codes/off providers/{provider}/unlink providers/{provider}/link") {
 		dialog("/end-user/"+path, nil)

@@ -111,10 +111,12 @@ func TestForwardAuthCodeWorksOnceAndInOneBrowser(t *testing.T) {
 			v.Get(verifyPath + "app=" + site.ClientID).Is(401)
 		}
 		elsewhere, _ := setOut(t, s, portal, site)
-		for _, stranger := range []harness.Visitor{s.Visitor(), elsewhere} {
-			_, callback := setOut(t, s, portal, site)
-			refused(stranger, callback)
-		}
+		_, callback := setOut(t, s, portal, site)
+		refused(s.Visitor(), callback)
+		// A browser with a secret of its own is sent to the page, to begin again.
+		_, callback = setOut(t, s, portal, site)
+		assert.Contains(t, elsewhere.Get(callback).Is(302).Header.Get("Location"), site.URL)
+		refused(elsewhere, callback)
 		refused(elsewhere, "/auth/callback")
 
 		v, callback := setOut(t, s, portal, site)

@@ -24,7 +24,7 @@ func TestPortalHubShowsMembersAndInvitationsToAdminsOnly(t *testing.T) {
 		for _, text := range []string{tn.Get(tenants + "/" + tn.ID).Obj().Str("name"), user.Email, "editors", "By password"} {
 			assert.Contains(t, own, text)
 		}
-		for _, text := range []string{admin.Email, invited.Email, "/gui/?tenant=" + tn.ID, "/saas/invite"} {
+		for _, text := range []string{admin.Email, invited.Email, "/gui/login?", "/saas/invite"} {
 			assert.Contains(t, admins, text)
 			assert.NotContains(t, own, text)
 		}

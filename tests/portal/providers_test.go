@@ -126,7 +126,7 @@ func TestProviderAnswerNeedsTheRightNonceIssuerAndAnEnabledConfig(t *testing.T) 
 	address := o.Depart(v, nil).Header.Get("Location")
 	keptOut(t, "did not confirm", v, v.Get(o.Next(who).Answer(withQuery(t, address, "nonce", "another"))))
 	keptOut(t, "not valid", v, v.Get(withQuery(t, o.Callback(v, who, nil), "iss", "https://other.example")))
-	keptOut(t, "at most", v, o.Depart(v, Form{"redirect": "/" + strings.Repeat("a", 9000)}))
+	keptOut(t, "at most", v, o.Depart(v, Form{"redirect": "/" + strings.Repeat("a", 13000)}))
 
 	callback := o.Callback(v, who, nil)
 	o.Tenant.Patch(o.Config, J{"enabled": false}).Is(204)

@@ -32,10 +32,12 @@ func TestPortalPasswordLeadsToTheRememberedPage(t *testing.T) {
 	s := harness.SQLite.Shared(t)
 	tn := s.NewTenant()
 	account, v := tn.NewAccount(), s.Visitor()
-	v.Get(v.Get("/mapp?tenant=" + tn.ID).Location()).Is(200)
+	page := v.Get(v.Get("/mapp?tenant=" + tn.ID).Location()).Is(200)
 	keptOut(t, "Wrong", v, v.TryPortal(tn.ID, account.Email, wrongPassword))
 	keptOut(t, "Wrong", v, v.TryPortal(s.NewTenant().ID, account.Email, harness.Password))
-	landsOn(t, "/mapp?tenant="+tn.ID, v, v.TryPortal(tn.ID, " "+strings.ToUpper(account.Email), harness.Password))
+	landsOn(t, "/mapp?tenant="+tn.ID, v, v.Post("/public/signin", Form{
+		"tenant": page.Field("tenant"), "redirect": page.Field("redirect"), "email": " " + strings.ToUpper(account.Email), "password": harness.Password,
+	}))
 
 	for query, want := range map[string]string{
 		"": hub, "tenant=" + tn.ID: hub, "redirect=/end-user": "/end-user", "prompt=login": "", "tenant=" + s.NewTenant().ID: "",
@@ -49,8 +51,8 @@ func TestPortalLinkSurvivesScannersAndWorksOnce(t *testing.T) {
 	s := harness.SQLite.Shared(t)
 	tn := s.NewTenant()
 	owner, v, scanner := tn.NewAccountWith(J{"email": harness.Unique("ada") + "+billing@example.com"}).Owner(), s.Visitor(), s.Visitor()
-	v.Get("/public/signin?redirect=/end-user&tenant=" + tn.ID).Is(200)
-	link := owner.PortalMail(v).Link("/public/login")
+	v.Post("/public/signin", Form{"tenant": tn.ID, "email": owner.Email, "redirect": "/end-user"}).Is(200)
+	link := owner.Inbox.Link("/public/login")
 	for range attempts + 1 {
 		scanner.Get(link.RequestURI()).Is(200)
 	}
@@ -109,8 +111,11 @@ func TestPortalNeverReturnsToAnotherHost(t *testing.T) {
 		landsOn(t, hub, v, v.Post("/public/signin?"+query.Encode(), Form{"email": account.Email, "password": harness.Password}))
 		v.Do(http.MethodGet, "/public/signin", query).Is(400)
 
-		v = s.Visitor().WithCookie("gatehouse_return", url.QueryEscape(address))
-		landsOn(t, hub, v, v.TryPortal(tn.ID, account.Email, harness.Password))
+		v, owner := s.Visitor(), tn.NewAccount().Owner()
+		v.Post("/public/signin", query.With(Form{"email": owner.Email})).Is(200)
+		link := owner.Inbox.Link("lc=")
+		link.RawQuery += "&" + Form{"redirect": address}.Encode()
+		landsOn(t, hub, v, v.Submit(link, nil))
 
 		v = s.Visitor()
 		dashboard := v.Get(sso.Callback(v, who, query)).Location()
@@ -156,12 +161,12 @@ func TestPortalSignUpIsOnlyWhereOpenAndForgotAnywhere(t *testing.T) {
 		harness.PageSays(t, "12", v.Post("/public/signup", Form{"tenant": tn.ID, "email": person.Email, "password": "short"}))
 		v.Post("/public/signup", form).Is(200)
 		keptOut(t, "not verified", v, v.Post("/public/signin", form))
-		v.Submit(person.Inbox.Link("vt="), nil).Is(200)
+		landsOn(t, hub, v, v.Submit(person.Inbox.Link("vt="), nil))
 		landsOn(t, hub, v, v.Post("/public/signin", form))
 
 		phone := s.Visitor()
 		phone.Post("/public/forgot", form).Is(200)
-		phone.Submit(person.Inbox.Link("ft="), Form{"password": newPassword}).Is(200)
+		landsOn(t, hub, phone, phone.Submit(person.Inbox.Link("ft="), Form{"password": newPassword}))
 		harness.SentToPortal(t, v.Get(hub))
 		landsOn(t, hub, phone, phone.TryPortal(tn.ID, person.Email, newPassword))
 	})

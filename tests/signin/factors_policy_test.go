@@ -1,6 +1,7 @@
 package signin
 
 import (
+	"net/url"
 	"strings"
 	"testing"
 	"time"
@@ -91,9 +92,12 @@ func TestMagicLinkIsPerAccountAndWorksOnce(t *testing.T) {
 		e := newEntrant(s)
 		other := e.tenant.NewAccount("tenant_admin").Owner()
 		e.console.Own("magic-link/on", nil).Is(200)
-		unknown := s.Visitor().AskForLink(e.tenant.ID, "nobody@example.com").Is(200).Body
-		assert.Equal(t, unknown, s.Visitor().AskForLink(e.tenant.ID, other.Email).Is(200).Body)
-		assert.Equal(t, unknown, s.Visitor().AskForLink(e.tenant.ID, e.Email).Is(200).Body)
+		answer := func(email string) string {
+			return strings.NewReplacer(email, "", url.QueryEscape(email), "").Replace(s.Visitor().AskForLink(e.tenant.ID, email).Is(200).Body)
+		}
+		unknown := answer("nobody@example.com")
+		assert.Equal(t, unknown, answer(other.Email))
+		assert.Equal(t, unknown, answer(e.Email))
 		replaced := e.Inbox.Link("/gui/magic-link-login/verify")
 		assert.NotContains(t, e.tenant.Get("email/outbox").Is(200).Body, other.Email)
 		assert.Contains(t, e.tenant.Get("email/outbox").Body, e.Email)

@@ -41,7 +41,7 @@ func TestPeopleJoinATenantThatUsesNoPasswords(t *testing.T) {
 	tn.Post("invitations", J{"email": invited.Email, "roles": []string{"tenant_admin"}}).Is(201)
 	link := invited.Inbox.Link("/public/invitation")
 	assert.NotContains(t, s.Visitor().Get(link.RequestURI()).Is(200).Body, `type="password"`)
-	s.Visitor().Submit(link, nil).Is(200)
+	s.Visitor().Submit(link, nil).Is(303)
 
 	forbiddenAs(t, methodDisabled, registered.Post("accounts", J{"password": harness.Password}))
 	registered.Post("accounts", nil).Is(201)
@@ -287,7 +287,7 @@ func TestBrowserInWhichThePasswordIsChangedStaysKnown(t *testing.T) {
 			v.HTMX().Post("/end-user/password", Form{"password": newPassword}).Is(200)
 		},
 		"reset link": func(a harness.Account, v harness.Visitor) {
-			v.Submit(a.Owner().Forgot(), Form{"password": newPassword}).Is(200)
+			v.Submit(a.Owner().Forgot(), Form{"password": newPassword}).Is(303)
 		},
 	} {
 		tn := s.NewTenant()

@@ -68,6 +68,14 @@ func asVisitor(v harness.Visitor, first func(v harness.Visitor) *harness.Reply) 
 	}
 }
 
+// intoConsole sends the form that spends a login code, if the reply leads to it.
+func intoConsole(v harness.Visitor, reply *harness.Reply) *harness.Reply {
+	if next := reply.Header.Get("Location"); strings.HasPrefix(next, "/gui/continue") {
+		return v.Post(next, nil)
+	}
+	return reply
+}
+
 var waysIn = map[string]wayIn{
 	"API password": {method: settings.Password, begin: func(e *entrant) signInStep {
 		return func(otp string) *harness.Reply { return e.TryOTP(harness.Password, otp) }
@@ -89,13 +97,20 @@ var waysIn = map[string]wayIn{
 		return e.onPages(func(v harness.Visitor) *harness.Reply { return v.TryConsole(e.tenant.ID, e.Email, harness.Password) })
 	}},
 	"console reset link": {method: settings.Password, unlocks: true, begin: func(e *entrant) signInStep {
-		link := e.Forgot()
+		e.server.Visitor().Post("/gui/forgot", Form{"tenant": e.tenant.ID, "email": e.Email}).Is(200)
+		link := e.Inbox.Link("ft=")
 		return e.onPages(func(v harness.Visitor) *harness.Reply {
-			if reply := v.Submit(link, Form{"password": newPassword}); reply.Status != 200 {
-				return reply
-			}
-			return v.TryConsole(e.tenant.ID, e.Email, newPassword)
+			return intoConsole(v, v.Submit(link, Form{"password": newPassword}))
 		})
+	}},
+	"console provider": {method: settings.Provider, equip: (*entrant).meetProvider, begin: func(e *entrant) signInStep {
+		departed := e.server.Visitor()
+		callback := e.provider.Callback(departed, e.identity, Form{"redirect": "/gui/"})
+		return asVisitor(departed, func(v harness.Visitor) *harness.Reply { return intoConsole(v, e.provider.Return(v, callback)) })
+	}},
+	"portal reset link": {method: settings.Password, unlocks: true, begin: func(e *entrant) signInStep {
+		link := e.Forgot()
+		return e.onPages(func(v harness.Visitor) *harness.Reply { return v.Submit(link, Form{"password": newPassword}) })
 	}},
 	"console magic link": {
 		method: settings.Email,
@@ -285,14 +300,15 @@ func TestEveryWayInDemandsTheFactorAndRefusesABarredAccount(t *testing.T) {
 	})
 }
 
-func TestInvitationAndVerificationLinksSignNobodyIn(t *testing.T) {
+func TestInvitationAndVerificationLinksDemandTheRequiredFactor(t *testing.T) {
 	t.Parallel()
 	s := harness.SQLite.Shared(t)
 	tn := s.NewTenant().Open().Set(requireFactor, "everyone")
 	invited, registered := tn.Newcomer(), tn.Newcomer()
 	tn.Post("invitations", J{"email": invited.Email, "roles": []string{"tenant_admin"}}).Is(201)
-	s.Visitor().Submit(invited.Inbox.Link("/public/invitation"), Form{"password": harness.Password}).Is(200)
-	s.Visitor().Submit(registered.Register(), nil).Is(200)
+	for _, link := range []harness.Link{invited.Inbox.Link("/public/invitation"), registered.Register()} {
+		assert.Contains(t, s.Visitor().Submit(link, Form{"password": harness.Password}).Is(303).Location(), "/public/2fa-enrol")
+	}
 	for _, p := range []harness.Person{invited, registered} {
 		harness.RefusedAs(t, mustEnrol, p.Try(harness.Password))
 	}

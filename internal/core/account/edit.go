@@ -102,13 +102,22 @@ func (s *Service) ChangeEmail(ctx context.Context, actor authz.Principal, tenant
 	})
 }
 
-// Reinvite readies an account whose address was never proved for an invitation. Someone else may have
-// chosen its password, and must not get the invitation's roles.
+// Reinvite readies an account for an invitation: one that has nothing of its own to sign in with, as after an import, or
+// one whose address was never proved. Someone else may have chosen the latter's password, and must not get the
+// invitation's roles.
 func (s *Service) Reinvite(ctx context.Context, actor authz.Principal, tenantID, id, name string) error {
 	if err := actor.Require(tenantID, authz.ManageAccounts); err != nil {
 		return err
 	}
-	_, err := s.edit(ctx, actor, tenantID, id, "account.invited", func(a *Account) error {
+	hasPasskey, err := s.deps.Factors.HasPasskey(ctx, tenantID, id)
+	if err != nil {
+		return err
+	}
+	_, err = s.edit(ctx, actor, tenantID, id, "account.invited", func(a *Account) error {
+		if a.Status() == Active && a.PasswordHash == "" && len(a.Links) == 0 && !hasPasskey {
+			a.Name = cmp.Or(a.Name, name)
+			return a.cleanProfile()
+		}
 		if a.Status() != Unverified {
 			return fault.New(fault.Conflict, "an account with this email already exists").On("email")
 		}

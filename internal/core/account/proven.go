@@ -56,6 +56,9 @@ func (a Account) CheckEnabled() error {
 	return state.Admit()
 }
 
+// HasUnprovenPassword reports whether the password was chosen by someone who has not shown that the address is theirs.
+func (a Account) HasUnprovenPassword() bool { return !a.Verified && a.PasswordHash != "" }
+
 // VerifyByMailbox marks the address as proved some other way than by its registration's own link. A password
 // from before may be someone else's, and is dropped.
 func (a *Account) VerifyByMailbox() {

@@ -17,9 +17,11 @@ const mailedCode onetime.Purpose = "second-factor"
 type Challenge struct {
 	// Code says that a second factor must be given; Enrol, that one must first be set up.
 	Code, Enrol bool
-	// These would meet it, as would a recovery code.
-	TOTP, MailedCode, Passkey bool
-	strictTOTP                bool
+	// These would meet it.
+	TOTP, MailedCode, Passkey, RecoveryCode bool
+	// MailedCodeBarred says that the account has mailed codes, which cannot follow this first factor.
+	MailedCodeBarred bool
+	strictTOTP       bool
 }
 
 // FirstFactor is the first factor of a sign-in.
@@ -37,7 +39,8 @@ func (s *Service) Challenge(ctx context.Context, subject authz.Subject, first Fi
 	return Challenge{
 		// An owner of a passkey is never asked to enrol, or a stolen password could add a factor of its own.
 		Code: f.Any() || (has.Required && has.Protected()), Enrol: has.Required && !has.Protected(),
-		TOTP: has.TOTP, MailedCode: has.MailedCodes && !byMail, Passkey: len(has.Passkeys) > 0, strictTOTP: has.policy.StrictTOTP,
+		TOTP: has.TOTP, MailedCode: has.MailedCodes && !byMail, Passkey: len(has.Passkeys) > 0, RecoveryCode: has.RecoveryCodes > 0,
+		MailedCodeBarred: has.MailedCodes && byMail, strictTOTP: has.policy.StrictTOTP,
 	}, err
 }
 

@@ -50,13 +50,11 @@ func (s *Service) canSignIn(ctx context.Context, owner account.Account, has Summ
 	switch {
 	case policy.Allows(settings.Password) && owner.PasswordHash != "", policy.Allows(settings.Passkey) && len(has.Passkeys) > 0:
 		return true, nil
-	case has.MailedCodes && !has.TOTP && len(has.Passkeys) == 0:
+	case has.OnlyMailedCodes():
 		return false, nil // a mailed code cannot follow a mailed link or a provider
 	case has.allowsMagicLink(owner):
 		return true, nil
-	case toConsole:
-		return false, nil
-	case policy.Allows(settings.Email) && owner.TenantID != authz.SystemTenant:
+	case !toConsole && policy.Allows(settings.Email) && owner.TenantID != authz.SystemTenant:
 		return true, nil
 	case policy.Allows(settings.Provider):
 		return s.deps.HasProvider(ctx, owner)

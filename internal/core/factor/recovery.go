@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"context"
 	"crypto/rand"
+	"encoding/base64"
 	"strings"
 
 	"github.com/gatehouse-id/gatehouse/internal/core/account"
@@ -42,4 +43,19 @@ func (s *Service) ensureRecovery(accountID string, f *Factors) (codes []string) 
 
 func (s *Service) recoveryDigest(accountID, code string) string {
 	return s.deps.Box.Digest("recovery code", accountID, tidy(code))
+}
+
+func keptLabel(actor authz.Principal) string { return "recovery codes " + actor.SessionID }
+
+// SealRecoveryCodes packs new codes for the actor's browser to keep until they are saved, so that a reload
+// does not lose them.
+func (s *Service) SealRecoveryCodes(actor authz.Principal, codes []string) string {
+	return base64.RawURLEncoding.EncodeToString(s.deps.Box.Seal(keptLabel(actor), []byte(strings.Join(codes, " "))))
+}
+
+// OpenRecoveryCodes returns the codes that SealRecoveryCodes packed for this session, if it did.
+func (s *Service) OpenRecoveryCodes(actor authz.Principal, sealed string) []string {
+	packed, _ := base64.RawURLEncoding.DecodeString(sealed) // what does not decode does not open
+	plain, _ := s.deps.Box.Open(keptLabel(actor), packed)   // and what does not open holds no codes
+	return strings.Fields(string(plain))
 }

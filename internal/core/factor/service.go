@@ -68,6 +68,10 @@ func (s Summary) TwoStep() bool {
 // Protected reports whether the account has something that can serve as a second factor.
 func (s Summary) Protected() bool { return s.TOTP || s.MailedCodes || len(s.Passkeys) > 0 }
 
+// OnlyMailedCodes reports whether mailed codes are the only second factor. A sign-in that began at the mailbox or
+// at a provider then takes a recovery code.
+func (s Summary) OnlyMailedCodes() bool { return s.MailedCodes && !s.TOTP && len(s.Passkeys) == 0 }
+
 // Summarize tells an account, or an admin, what it has.
 func (s *Service) Summarize(ctx context.Context, actor authz.Principal, tenantID, accountID string) (Summary, error) {
 	if err := actor.RequireSelfOr(tenantID, accountID, authz.ReadAccounts); err != nil {

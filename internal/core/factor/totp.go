@@ -48,15 +48,32 @@ func totpLabel(accountID string) string { return "authenticator " + accountID }
 
 // BeginTOTP draws a secret for the actor's authenticator app.
 func (s *Service) BeginTOTP(ctx context.Context, actor authz.Principal, currentPassword string) (Enrolment, error) {
+	return s.beginTOTP(ctx, actor, currentPassword, secret.New())
+}
+
+// ResumeTOTP is BeginTOTP for a page that may be loaded again: one session gets the same secret each time.
+func (s *Service) ResumeTOTP(ctx context.Context, actor authz.Principal) (Enrolment, error) {
+	token := s.deps.Box.Digest(enrolmentLabel(actor))
+	enrolment, err := s.Enrolment(ctx, actor, token)
+	if fault.Is(err, fault.Invalid) {
+		enrolment, err = s.beginTOTP(ctx, actor, "", token)
+	}
+	if fault.Is(err, fault.Conflict) {
+		return s.Enrolment(ctx, actor, token) // another tab came first
+	}
+	return enrolment, err
+}
+
+func (s *Service) beginTOTP(ctx context.Context, actor authz.Principal, currentPassword, token string) (Enrolment, error) {
 	if err := s.deps.Confirmer.Confirm(ctx, actor, currentPassword); err != nil {
 		return Enrolment{}, err
 	}
 	raw := make([]byte, 20)
 	_, _ = rand.Read(raw) // never fails
 	sealed := base64.RawURLEncoding.EncodeToString(s.deps.Box.Seal(enrolmentLabel(actor), raw))
-	token, err := s.deps.OneTimeTokens.Issue(ctx, onetime.Token{
+	err := s.deps.OneTimeTokens.IssueAs(ctx, onetime.Token{
 		Purpose: enrolling, TenantID: actor.TenantID, AccountID: actor.AccountID, Data: map[string]string{"secret": sealed},
-	}, enrolmentFor)
+	}, token, enrolmentFor)
 	if err != nil {
 		return Enrolment{}, err
 	}

@@ -16,6 +16,7 @@ import (
 type Deps struct {
 	Applications  application.Repository
 	Authn         *authn.Service
+	Guard         *authz.Guard
 	OneTimeTokens *onetime.Service
 }
 
@@ -37,7 +38,8 @@ type Credentials struct {
 	Client                           authz.Client
 }
 
-// Check returns the account that passes. It refuses as Unauthenticated where signing in may help.
+// Check returns the account that passes. It refuses as Unauthenticated where signing in may help. Beside
+// any other refusal it returns the account that was refused, if that is known.
 func (s *Service) Check(ctx context.Context, rule Rule, given Credentials) (authz.Subject, error) {
 	if rule.ClientID == "" && rule.TenantID == "" {
 		return authz.Subject{}, fault.Field("app", "or tenant is required, so that another tenant's account never passes")
@@ -63,10 +65,20 @@ func (s *Service) Check(ctx context.Context, rule Rule, given Credentials) (auth
 			return result.Actor.Subject, rule.admit(result.Actor.Subject)
 		}
 		if refusal = err; !fault.Is(err, fault.Unauthenticated) {
-			break
+			return s.holderOf(ctx, credential, given.Client), err
 		}
 	}
 	return authz.Subject{}, refusal
+}
+
+// holderOf is for the words of a refusal, which a failure to find out must not replace.
+func (s *Service) holderOf(ctx context.Context, credential authn.Credential, client authz.Client) authz.Subject {
+	held, err := s.deps.Authn.SessionOf(ctx, credential, client)
+	if err != nil {
+		return authz.Subject{}
+	}
+	subject, _ := s.deps.Guard.Subject(ctx, held.TenantID, held.AccountID)
+	return subject
 }
 
 func (r Rule) admit(subject authz.Subject) error {

@@ -42,10 +42,11 @@ func (s *Service) IssueHandover(ctx context.Context, actor authz.Principal, app 
 }
 
 // RedeemHandover spends the code of IssueHandover, and returns the site's session and the page to go to.
+// It returns the page also beside the refusal of a code that was issued for another browser.
 func (s *Service) RedeemHandover(ctx context.Context, code, browserSecret string, client authz.Client) (opened session.Live, page string, err error) {
 	t, err := s.deps.OneTimeTokens.SpendIn(ctx, handover, code, browserSecret)
 	if err != nil {
-		return opened, "", err
+		return opened, t.Data["page"], err
 	}
 	app, err := s.deps.Applications.Read(ctx, t.TenantID, t.Data["application"])
 	if err != nil {

@@ -38,10 +38,24 @@ func (s *Service) IssueAs(ctx context.Context, token Token, raw string, lifetime
 
 // Replace is Issue, voiding the account's earlier one-time tokens of that purpose.
 func (s *Service) Replace(ctx context.Context, token Token, lifetime time.Duration) (string, error) {
-	if err := s.oneTimeTokens.DeleteOfAccount(ctx, token.TenantID, token.AccountID, token.Purpose); err != nil {
+	if err := s.Void(ctx, token.TenantID, token.AccountID, token.Purpose); err != nil {
 		return "", err
 	}
 	return s.Issue(ctx, token, lifetime)
+}
+
+// Void ends an account's one-time tokens of one purpose.
+func (s *Service) Void(ctx context.Context, tenantID, accountID string, purpose Purpose) error {
+	return s.oneTimeTokens.DeleteOfAccount(ctx, tenantID, accountID, purpose)
+}
+
+// Outstanding returns the account's newest one-time token of a purpose, or the zero value if it has none.
+func (s *Service) Outstanding(ctx context.Context, tenantID, accountID string, purpose Purpose) (Token, error) {
+	t, err := s.oneTimeTokens.ReadOfAccount(ctx, tenantID, accountID, purpose, s.now())
+	if fault.Is(err, fault.NotFound) {
+		return Token{}, nil
+	}
+	return t, err
 }
 
 // Peek returns a one-time token without spending it.
@@ -57,7 +71,8 @@ func (s *Service) Spend(ctx context.Context, purpose Purpose, raw string) (Token
 // Browser is the entry of a one-time token's data that binds it to a browser: the digest of a secret in a cookie.
 const Browser = "browser"
 
-// SpendIn is Spend for a one-time token that is bound to a browser. Showing it in another spends it too.
+// SpendIn is Spend for a one-time token that is bound to a browser. Showing it in another spends it too,
+// and returns it beside the refusal.
 func (s *Service) SpendIn(ctx context.Context, purpose Purpose, raw, browserSecret string) (Token, error) {
 	// Read first, so that made-up one-time tokens never queue for the writer.
 	t, err := s.Peek(ctx, purpose, raw)
@@ -65,7 +80,7 @@ func (s *Service) SpendIn(ctx context.Context, purpose Purpose, raw, browserSecr
 		t, err = s.Spend(ctx, purpose, raw)
 	}
 	if fault.HasCode(err, CodeSpent) || (err == nil && (browserSecret == "" || !secret.Equal(t.Data[Browser], secret.Digest(browserSecret)))) {
-		return Token{}, fault.New(fault.Invalid, "this sign-in has expired, was used, or began in another browser; start again").Coded(CodeSpent)
+		return t, fault.New(fault.Invalid, "this sign-in has expired, was used, or began in another browser; start again").Coded(CodeSpent)
 	}
 	return t, err
 }

@@ -27,6 +27,8 @@ type Token struct {
 type Repository interface {
 	Create(ctx context.Context, token Token) error
 	Read(ctx context.Context, purpose Purpose, digest string, now time.Time) (Token, error)
+	// ReadOfAccount returns the newest of an account's one-time tokens of one purpose.
+	ReadOfAccount(ctx context.Context, tenantID, accountID string, purpose Purpose, now time.Time) (Token, error)
 	// DeleteOfAccount voids an account's one-time tokens of one purpose. Inside a transaction it holds off
 	// other such calls until that ends.
 	DeleteOfAccount(ctx context.Context, tenantID, accountID string, purpose Purpose) error

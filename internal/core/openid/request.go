@@ -115,14 +115,21 @@ func (s *Service) Seal(r Request) (string, error) {
 	return base64.RawURLEncoding.EncodeToString(s.deps.Box.Seal(requestLabel, plain)), err
 }
 
+// CodeExpired marks the refusal of a request that is too old, beside which Unseal returns its application.
+const CodeExpired = "request-expired"
+
 // Unseal unpacks what Seal made, and checks again that its application still wants it.
 func (s *Service) Unseal(ctx context.Context, sealed string) (r Request, app application.Application, err error) {
+	expired := fault.New(fault.Invalid, "this sign-in has expired; go back to the application and start again")
 	packed, _ := base64.RawURLEncoding.DecodeString(sealed) // what does not decode does not open
 	plain, err := s.deps.Box.Open(requestLabel, packed)
-	if err != nil || json.Unmarshal(plain, &r) != nil || s.deps.Now().Sub(time.UnixMilli(r.Asked)) > requestLifetime {
-		return Request{}, app, fault.New(fault.Invalid, "this sign-in has expired; go back to the application and start again")
+	if err != nil || json.Unmarshal(plain, &r) != nil {
+		return Request{}, app, expired
 	}
 	app, err = s.CheckRedirect(ctx, r)
+	if err == nil && s.deps.Now().Sub(time.UnixMilli(r.Asked)) > requestLifetime {
+		return Request{}, app, expired.Coded(CodeExpired)
+	}
 	return r, app, err
 }
 

@@ -10,6 +10,7 @@ import (
 	"github.com/gatehouse-id/gatehouse/internal/core/settings"
 	"github.com/gatehouse-id/gatehouse/internal/kit/fault"
 	"github.com/gatehouse-id/gatehouse/internal/kit/text"
+	"github.com/gatehouse-id/gatehouse/internal/kit/txn"
 )
 
 // IsOpen reports whether people may make their own accounts in a tenant.
@@ -46,7 +47,7 @@ func (s *Service) Register(ctx context.Context, address Address, password string
 		if err := s.deps.MailLimit.Take(ctx, address.Client.IP, a.Email); err != nil {
 			return err
 		}
-		return s.sendVerification(ctx, a)
+		return s.sendVerification(ctx, a, address.Return)
 	})
 }
 
@@ -70,41 +71,45 @@ func (s *Service) Resend(ctx context.Context, address Address) error {
 		if a.Verified {
 			return nil
 		}
-		return s.sendVerification(ctx, a)
+		return s.sendVerification(ctx, a, address.Return)
 	})
 }
 
-func (s *Service) sendVerification(ctx context.Context, a account.Account) error {
+func (s *Service) sendVerification(ctx context.Context, a account.Account, back Return) error {
 	data := map[string]string{}
 	if a.PasswordHash != "" {
 		data["PasswordChosen"] = "true"
 	}
-	return s.send(ctx, Verification, a, notice.To(a, "", data), nil)
+	return s.send(ctx, Verification, back, a, notice.To(a, "", data), nil)
 }
 
 // Verify proves the address that a link went to: the account's own, or the one that it asked to
 // move to. It never enables an account.
-func (s *Service) Verify(ctx context.Context, link Link) error {
+func (s *Service) Verify(ctx context.Context, link Link) (Proof, error) {
 	before, err := s.Peek(ctx, Verification, link)
 	if err != nil {
-		return err
+		return Proof{}, err
 	}
 	action, moves := "account.verified", text.Fold(before.Email) != text.Fold(link.Email)
 	if moves {
 		action = "account.email_changed"
 	}
-	return s.deps.Tx.InTx(ctx, func(ctx context.Context) error {
+	return txn.Get(ctx, s.deps.Tx, func(ctx context.Context) (proof Proof, err error) {
 		var keep string
-		after, err := s.redeem(ctx, Verification, link, action, func(a *account.Account, t onetime.Token) {
+		proof.owner, err = s.redeem(ctx, Verification, link, action, func(a *account.Account, t onetime.Token) {
+			// A link that is left over from an address which was proved another way must not become a day's sign-in link.
+			if moves || !a.Verified {
+				proof.method = settings.Email
+			}
 			a.Verified, a.Email, keep = true, t.Data[sentTo], t.Data[ownSession]
 		})
 		if err != nil || !moves {
-			return err
+			return proof, err
 		}
-		if err := s.deps.Sessions.RevokeAccess(ctx, after.TenantID, after.ID, keep); err != nil {
-			return err
+		if err := s.deps.Sessions.RevokeAccess(ctx, before.TenantID, before.ID, keep); err != nil {
+			return Proof{}, err
 		}
-		return s.deps.Notices.EmailChanged(ctx, after, before.Email)
+		return proof, s.deps.Notices.EmailChanged(ctx, proof.owner, before.Email)
 	})
 }
 
@@ -120,39 +125,5 @@ func (s *Service) RejectRegistration(ctx context.Context, link Link) error {
 			}
 		})
 		return err
-	})
-}
-
-// ChangeEmail mails a link to the actor's new address, which takes effect when that is verified.
-func (s *Service) ChangeEmail(ctx context.Context, actor authz.Principal, email, currentPassword string) error {
-	if err := fault.First(actor.Require(actor.TenantID, authz.None), text.Email("email", &email)); err != nil {
-		return err
-	}
-	if err := s.deps.Confirmer.Confirm(ctx, actor, currentPassword); err != nil {
-		return err
-	}
-	// Counted first and apart, so that asking is no free way to learn which addresses have accounts.
-	if err := s.deps.MailLimit.Take(ctx, actor.IP, email); err != nil {
-		return err
-	}
-	return s.deps.Tx.InTx(ctx, func(ctx context.Context) error {
-		// An application's token lacks its account's power, and must not gain it by a reset at the new address.
-		if _, err := s.deps.Guard.RequireRankOver(ctx, actor, actor.TenantID, actor.AccountID); err != nil {
-			return err
-		}
-		_, err := s.deps.Directory.ReadByEmail(ctx, actor.TenantID, email)
-		if err == nil {
-			return fault.New(fault.Conflict, "an account with this email already exists").On("email")
-		}
-		if !fault.Is(err, fault.NotFound) {
-			return err
-		}
-		a, err := s.deps.Directory.Read(ctx, actor.TenantID, actor.AccountID)
-		if err != nil {
-			return err
-		}
-		message := notice.To(a, "", nil)
-		message.To = email
-		return s.send(ctx, Verification, a, message, map[string]string{ownSession: actor.SessionID})
 	})
 }

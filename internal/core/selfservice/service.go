@@ -3,7 +3,6 @@
 package selfservice
 
 import (
-	"cmp"
 	"context"
 	"maps"
 	"net/url"
@@ -22,6 +21,7 @@ import (
 	"github.com/gatehouse-id/gatehouse/internal/core/rbac"
 	"github.com/gatehouse-id/gatehouse/internal/core/session"
 	"github.com/gatehouse-id/gatehouse/internal/core/settings"
+	"github.com/gatehouse-id/gatehouse/internal/core/signin"
 	"github.com/gatehouse-id/gatehouse/internal/core/tenant"
 	"github.com/gatehouse-id/gatehouse/internal/kit/fault"
 	"github.com/gatehouse-id/gatehouse/internal/kit/secret"
@@ -47,7 +47,7 @@ type Deps struct {
 	MailLimit     *limit.Mail
 	Throttle      *throttle.Throttle
 	Guard         *authz.Guard
-	Confirmer     authz.Confirmer
+	SignIn        *signin.Service
 
 	Tx        txn.Runner
 	PublicURL string
@@ -63,6 +63,15 @@ func NewService(deps Deps) *Service { return &Service{deps: deps} }
 type Address struct {
 	TenantID, Email string
 	Client          authz.Client
+	Return
+}
+
+// Return says where a mailed link leads. The zero value is the tenant's own page, or else Gatehouse's.
+type Return struct {
+	// Query is carried by a link to Gatehouse's page, which goes on from there.
+	Query url.Values
+	// Hosted chooses Gatehouse's page even where the tenant has its own.
+	Hosted bool
 }
 
 // Link is what a mailed link brings back.
@@ -160,42 +169,47 @@ func (s *Service) ifAccountExists(ctx context.Context, address Address, method s
 
 // send mails a link, in place of any earlier one of its flow. The message says where to, and may
 // bring variables; remember goes into the one-time token.
-func (s *Service) send(ctx context.Context, flow Flow, a account.Account, message mail.Message, remember map[string]string) error {
+func (s *Service) send(ctx context.Context, flow Flow, back Return, a account.Account, message mail.Message, remember map[string]string) error {
 	data := map[string]string{sentTo: message.To, boundTo: binding(a)}
 	maps.Copy(data, remember)
 	token, err := s.deps.OneTimeTokens.Replace(ctx, onetime.Token{Purpose: flow.purpose, TenantID: a.TenantID, AccountID: a.ID, Data: data}, flow.lifetime)
 	if err != nil {
 		return err
 	}
-	page, err := s.page(ctx, a.TenantID, flow)
+	page, query, err := s.page(ctx, a.TenantID, flow, back)
 	if err != nil {
 		return err
 	}
-	link := flow.link(page, a.TenantID, message.To, token)
+	link := flow.link(page, query, a.TenantID, message.To, token)
 	variables := map[string]string{"URL": page, "Token": token, "Link": link}
 	if maps.Copy(variables, message.Data); variables["PasswordChosen"] != "" {
-		variables["RejectLink"] = flow.link(s.deps.PublicURL+RejectPage, a.TenantID, message.To, token)
+		variables["RejectLink"] = flow.link(s.deps.PublicURL+RejectPage, nil, a.TenantID, message.To, token)
 	}
 	message.Type, message.Data, message.Lifetime = flow.mailType, variables, flow.lifetime
 	return s.deps.Mail.Queue(ctx, message)
 }
 
-// page is where a tenant's links of that flow lead. The system tenant's never leave Gatehouse.
-func (s *Service) page(ctx context.Context, tenantID string, flow Flow) (string, error) {
-	own := s.deps.PublicURL + flow.Page
-	if tenantID == authz.SystemTenant {
-		return own, nil
+// page is where a tenant's links of that flow lead, and what they carry. The system tenant's never leave Gatehouse.
+func (s *Service) page(ctx context.Context, tenantID string, flow Flow, back Return) (string, url.Values, error) {
+	if tenantID != authz.SystemTenant && !back.Hosted {
+		values, err := s.deps.Settings.ForTenant(ctx, tenantID)
+		if err != nil || flow.elsewhere(values) != "" {
+			return flow.elsewhere(values), nil, err
+		}
 	}
-	values, err := s.deps.Settings.ForTenant(ctx, tenantID)
-	return cmp.Or(flow.elsewhere(values), own), err
+	return s.deps.PublicURL + flow.Page, back.Query, nil
 }
 
-func (f Flow) link(page, tenantID, email, token string) string {
+func (f Flow) link(page string, query url.Values, tenantID, email, token string) string {
 	joint := "?"
 	if strings.Contains(page, "?") {
 		joint = "&"
 	}
-	return page + joint + "tenant=" + url.QueryEscape(tenantID) + "&email=" + url.QueryEscape(email) + "&" + f.Parameter + "=" + token
+	link := page + joint + "tenant=" + url.QueryEscape(tenantID) + "&email=" + url.QueryEscape(email) + "&" + f.Parameter + "=" + token
+	if len(query) > 0 {
+		link += "&" + query.Encode()
+	}
+	return link
 }
 
 // Peek returns the account of a link that is still valid, and spends nothing.

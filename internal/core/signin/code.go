@@ -15,20 +15,23 @@ func wrongCode() error {
 	return fault.New(fault.Unauthenticated, "this code is wrong, has expired, or was used").Coded("wrong-credentials")
 }
 
-// WithCode signs in by a mailed logon code, which also proves the address.
-func (s *Service) WithCode(ctx context.Context, attempt Attempt, email, code string) (session.Live, error) {
+// WithCode signs in by a mailed logon code, which also proves the address. It reports whether that removed a
+// password which was chosen before the address was proved.
+func (s *Service) WithCode(
+	ctx context.Context, attempt Attempt, email, code string,
+) (live session.Live, passwordRemoved bool, err error) {
 	if err := s.beginWith(ctx, &attempt, settings.Email); err != nil {
-		return session.Live{}, err
+		return live, false, err
 	}
 	if err := fault.First(text.Email("email", &email), text.Required("code", &code, text.MaxName)); err != nil {
-		return session.Live{}, err
+		return live, false, err
 	}
 	who, err := s.find(ctx, attempt, email)
 	if err != nil {
-		return session.Live{}, err
+		return live, false, err
 	}
 	if err := s.deps.Lockouts.Check(ctx, who.Login); err != nil {
-		return session.Live{}, err
+		return live, false, err
 	}
 	var right bool
 	err = s.limited(ctx, s.wrongCodeRule(), who.limitKey(attempt.Client), func() (_ bool, err error) {
@@ -36,12 +39,12 @@ func (s *Service) WithCode(ctx context.Context, attempt Attempt, email, code str
 		return right, err
 	})
 	if err != nil {
-		return session.Live{}, err
+		return live, false, err
 	}
 	if !right {
-		return session.Live{}, s.fail(context.WithoutCancel(ctx), who, attempt.Client, "wrong code", wrongCode())
+		return live, false, s.fail(context.WithoutCancel(ctx), who, attempt.Client, "wrong code", wrongCode())
 	}
-	live, err := s.complete(ctx, attempt, proof{account: who.account, method: byCode, spend: func(ctx context.Context) error {
+	live, err = s.complete(ctx, attempt, proof{account: who.account, method: byCode, spend: func(ctx context.Context) error {
 		spent, err := s.deps.OneTimeTokens.SpendCode(ctx, onetime.Logon, who.Subject, code)
 		if err == nil && !spent {
 			return wrongCode()
@@ -51,5 +54,5 @@ func (s *Service) WithCode(ctx context.Context, attempt Attempt, email, code str
 	if errors.Is(err, errPasswordChanged) {
 		err = wrongCode()
 	}
-	return live, err
+	return live, (err == nil || isPending(err)) && who.account.HasUnprovenPassword(), err
 }

@@ -37,6 +37,9 @@ var firstFactors = map[string]struct {
 	byProvider: {settings.Provider, []string{session.AMRFederated}},
 }
 
+// singleFactors names the first factor of each sign-in method that a second factor may follow.
+var singleFactors = map[settings.Method]string{settings.Password: byPassword, settings.Email: byCode, settings.Provider: byProvider}
+
 // proof is a first factor that was found right.
 type proof struct {
 	account account.Account // as it was when the factor was checked

@@ -3,6 +3,7 @@ package signin
 import (
 	"cmp"
 	"context"
+	"net/url"
 	"time"
 
 	"github.com/gatehouse-id/gatehouse/internal/core/account"
@@ -24,8 +25,8 @@ const (
 var linkRule = limit.Rule{Name: "magic link", Max: 3, Window: 15 * time.Minute}
 
 // RequestLink mails a link that signs in to the console, if the account allows that. The answer is
-// the same either way.
-func (s *Service) RequestLink(ctx context.Context, attempt Attempt, email string) error {
+// the same either way. The link carries page, where the sign-in is to end.
+func (s *Service) RequestLink(ctx context.Context, attempt Attempt, email, page string) error {
 	if err := s.beginWith(ctx, &attempt, settings.Email); err != nil {
 		return err
 	}
@@ -50,7 +51,11 @@ func (s *Service) RequestLink(ctx context.Context, attempt Attempt, email string
 		if err != nil {
 			return err
 		}
-		message := notice.To(who.account, "signin_link", map[string]string{"Link": s.deps.PublicURL + LinkPage + "?token=" + token})
+		link := s.deps.PublicURL + LinkPage + "?token=" + token
+		if page != "" {
+			link += "&redirect=" + url.QueryEscape(page)
+		}
+		message := notice.To(who.account, "signin_link", map[string]string{"Link": link})
 		message.Lifetime = onetime.CodeLifetime
 		return s.deps.Mail.Queue(ctx, message)
 	})

@@ -64,6 +64,12 @@ type Pending struct {
 	actor authz.Principal
 }
 
+// Email is the address of the account that is signing in.
+func (p Pending) Email() string { return p.proof.account.Email }
+
+// ByPassword reports whether the first factor was a password.
+func (p Pending) ByPassword() bool { return p.proof.method == byPassword }
+
 // HasNewPassword reports whether a new password has been chosen, and waits for the sign-in to end.
 func (p Pending) HasNewPassword() bool { return p.proof.newHash != "" }
 

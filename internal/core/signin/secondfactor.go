@@ -11,7 +11,6 @@ import (
 	"github.com/gatehouse-id/gatehouse/internal/core/factor"
 	"github.com/gatehouse-id/gatehouse/internal/core/limit"
 	"github.com/gatehouse-id/gatehouse/internal/core/session"
-	"github.com/gatehouse-id/gatehouse/internal/core/settings"
 	"github.com/gatehouse-id/gatehouse/internal/kit/fault"
 	"github.com/gatehouse-id/gatehouse/internal/kit/text"
 )
@@ -41,10 +40,18 @@ func (s *Service) challengeAPIClient(p proof, challenge factor.Challenge) error 
 		return fault.New(fault.Unauthenticated, "this account must set up a second factor first, by signing in at %s/public/signin?tenant=%s",
 			s.deps.PublicURL, url.QueryEscape(p.account.TenantID)).Coded(CodeEnrolment)
 	}
-	return fault.New(fault.Unauthenticated, "this account has a second factor; send the same again with otp: %s", DescribeCodes(challenge)).Coded(authz.CodeSecondFactor)
+	advice := "send the same again with otp: " + DescribeCodes(challenge)
+	switch {
+	case DescribeCodes(challenge) != "":
+	case challenge.Passkey:
+		advice = "that is a passkey, which works in a browser; make recovery codes there to sign in here"
+	default:
+		advice = "a mailed code cannot follow this sign-in and no recovery code is left, so ask an admin to reset it"
+	}
+	return fault.New(fault.Unauthenticated, "this account has a second factor; %s", advice).Coded(authz.CodeSecondFactor)
 }
 
-// DescribeCodes lists, in words, the codes that meet a challenge.
+// DescribeCodes lists, in words, the codes that meet a challenge. It is empty if none does.
 func DescribeCodes(challenge factor.Challenge) string {
 	var kinds []string
 	if challenge.TOTP {
@@ -53,7 +60,10 @@ func DescribeCodes(challenge factor.Challenge) string {
 	if challenge.MailedCode {
 		kinds = append(kinds, "the code that was just mailed to you")
 	}
-	return strings.Join(append(kinds, "a recovery code"), ", or ")
+	if challenge.RecoveryCode {
+		kinds = append(kinds, "a recovery code")
+	}
+	return strings.Join(kinds, ", or ")
 }
 
 // Verify finishes a pending sign-in with its second factor.
@@ -84,14 +94,14 @@ func (s *Service) checkMayEnrol(ctx context.Context, attempt Attempt, p proof) e
 		"provider; sign in another way once, and set one up").Coded(CodeEnrolment)
 }
 
-// Enrolment returns the authenticator's secret for a pending sign-in that must set one up: a new
-// one or, given its token, the one from before.
+// Enrolment returns the authenticator's secret for a pending sign-in that must set one up: the same
+// for as long as the sign-in lasts, or the one that token names.
 func (s *Service) Enrolment(ctx context.Context, pending Pending, token string) (factor.Enrolment, error) {
 	switch {
 	case pending.Step != StepEnrol:
 		return factor.Enrolment{}, startAgain()
 	case token == "":
-		return s.deps.Factors.BeginTOTP(ctx, pending.actor, "")
+		return s.deps.Factors.ResumeTOTP(ctx, pending.actor)
 	}
 	return s.deps.Factors.Enrolment(ctx, pending.actor, token)
 }
@@ -138,9 +148,7 @@ func (s *Service) StepUp(ctx context.Context, cookie authn.Credential, pendingTo
 	if err := s.deps.Throttle.Take(client.IP); err != nil {
 		return err
 	}
-	p := proof{stepUpFrom: current.ID, providerAuthTime: current.AuthTime, method: map[settings.Method]string{
-		settings.Password: byPassword, settings.Email: byCode, settings.Provider: byProvider,
-	}[current.FirstFactor()]}
+	p := proof{stepUpFrom: current.ID, providerAuthTime: current.AuthTime, method: singleFactors[current.FirstFactor()]}
 	if p.account, err = s.deps.Accounts.Read(ctx, current.TenantID, current.AccountID); err != nil {
 		return err
 	}

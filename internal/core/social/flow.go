@@ -10,6 +10,7 @@ import (
 
 	"github.com/gatehouse-id/gatehouse/internal/core/authz"
 	"github.com/gatehouse-id/gatehouse/internal/core/onetime"
+	"github.com/gatehouse-id/gatehouse/internal/core/selfservice"
 	"github.com/gatehouse-id/gatehouse/internal/core/session"
 	"github.com/gatehouse-id/gatehouse/internal/core/settings"
 	"github.com/gatehouse-id/gatehouse/internal/core/signin"
@@ -22,7 +23,7 @@ const (
 	statePurpose  onetime.Purpose = "provider-state"
 	stateLifetime                 = 10 * time.Minute
 	// maxReturn bounds what an unauthenticated request can have stored.
-	maxReturn = 8 << 10
+	maxReturn = 12 << 10
 )
 
 // Flow is a browser's visit to a provider.
@@ -34,6 +35,8 @@ type Flow struct {
 	Return string
 	// MaxAge, if set, asks the provider to authenticate the person again unless it did within so many seconds.
 	MaxAge *uint64
+	// invited is the account whose invitation the flow accepts, and invitation is that one's id.
+	invited, invitation string
 }
 
 // Begin returns the provider's address at which a sign-in goes on.
@@ -52,6 +55,17 @@ func (s *Service) Begin(ctx context.Context, client authz.Client, tenantID, appl
 		return "", err
 	}
 	return s.authorizationURL(ctx, offered, flow, authz.Anonymous(client))
+}
+
+// BeginAccept is Begin for the holder of an invitation's link. Whichever identity comes back is linked to the invited account.
+func (s *Service) BeginAccept(ctx context.Context, link selfservice.Link, flow Flow) (string, error) {
+	invited, err := s.deps.SelfService.Peek(ctx, selfservice.Invitation, link)
+	if err != nil {
+		return "", err
+	}
+	flow.invited = invited.ID
+	flow.invitation = secret.Digest(strings.TrimSpace(link.Token))
+	return s.Begin(ctx, link.Client, invited.TenantID, "", flow)
 }
 
 // BeginLink is Begin for a person who adds a provider to their account.
@@ -78,7 +92,7 @@ func (s *Service) authorizationURL(ctx context.Context, configs []Config, flow F
 	nonce, verifier := secret.New(), oauth2.GenerateVerifier()
 	state, err := s.deps.OneTimeTokens.Issue(ctx, onetime.Token{Purpose: statePurpose, TenantID: config.TenantID, AccountID: actor.AccountID, Data: map[string]string{
 		"config": config.ID, "issuer": config.Issuer, "nonce": nonce, "verifier": verifier, "return": flow.Return,
-		"session": actor.SessionID, onetime.Browser: secret.Digest(flow.Browser),
+		"session": actor.SessionID, onetime.Browser: secret.Digest(flow.Browser), "invited": flow.invited, "invitation": flow.invitation,
 	}}, stateLifetime)
 	options := append(remote.authOptions(flow.MaxAge), oidc.Nonce(nonce), oauth2.S256ChallengeOption(verifier))
 	return s.client(config, remote).AuthCodeURL(state, options...), err
@@ -131,6 +145,11 @@ func (s *Service) Finish(ctx context.Context, actor authz.Principal, callback Ca
 			return result, onetime.Refusal()
 		}
 		return result, s.linkOwn(ctx, actor, config, who)
+	}
+	if t.Data["invited"] != "" {
+		if err := s.linkInvited(ctx, actor.Client, config, who, t.Data["invited"], t.Data["invitation"]); err != nil {
+			return result, err
+		}
 	}
 	asserted, err := s.assert(ctx, actor.Client, config, who)
 	if err == nil {
@@ -192,7 +211,7 @@ func (s *Service) WithIDToken(ctx context.Context, attempt signin.Attempt, provi
 	if err != nil {
 		return session.Live{}, err
 	}
-	return s.deps.SignIn.WithProvider(ctx, attempt, asserted)
+	return s.deps.SignIn.WithAssertion(ctx, attempt, asserted)
 }
 
 // assert turns what a provider says into a first factor. The policy is checked first, since matching
@@ -208,7 +227,7 @@ func (s *Service) assert(ctx context.Context, client authz.Client, config Config
 		}
 		asserted.ClientID = app.ClientID
 	}
-	asserted.AuthTime = who.AuthTime
+	asserted.Method, asserted.AuthTime = settings.Provider, who.AuthTime
 	asserted.Account, err = s.match(ctx, client, config, who)
 	return asserted, err
 }

@@ -7,6 +7,7 @@ import (
 
 	"github.com/gatehouse-id/gatehouse/internal/core/account"
 	"github.com/gatehouse-id/gatehouse/internal/core/authz"
+	"github.com/gatehouse-id/gatehouse/internal/core/settings"
 	"github.com/gatehouse-id/gatehouse/internal/kit/fault"
 	"github.com/gatehouse-id/gatehouse/internal/kit/text"
 )
@@ -44,21 +45,61 @@ func (s *Service) match(ctx context.Context, client authz.Client, config Config,
 				return refuse("%s has not verified that your e-mail address is still yours, which it does only for Gmail and Workspace; "+
 					"sign in another way, and link it under your account", config.Name)
 			}
-			return refuse("%s has not verified your e-mail address; sign in another way, and link it under your account", config.Name)
+			return refuse("%s has not verified your e-mail address; if you were invited, open the invitation's link, "+
+				"and otherwise sign in another way, and link it under your account", config.Name)
 		}
 		owner, err = s.deps.Directory.ReadByEmail(ctx, config.TenantID, who.Email)
-		switch {
-		case fault.Is(err, fault.NotFound):
+		if fault.Is(err, fault.NotFound) {
 			owner, err = s.register(ctx, client, config, who)
-		case err != nil:
-		case !config.LinkByEmail || !owner.Verified:
-			err = refuse("an account with your address is not linked to %s; sign in another way, and link it under your account", config.Name)
-		default:
-			owner, err = s.attach(ctx, client, owner.ID, config, who)
+		} else if err == nil {
+			owner, err = s.join(ctx, client, owner, config, who)
 		}
 		return err
 	})
 	return owner, err
+}
+
+// join links an identity to the account with its address, which Gatehouse must have verified or an admin invited.
+func (s *Service) join(ctx context.Context, client authz.Client, owner account.Account, config Config, who identity) (account.Account, error) {
+	invitation, err := s.deps.SelfService.OpenInvitation(ctx, owner)
+	switch {
+	case err != nil:
+		return owner, err
+	// One application's provider does not speak for the whole account, and so cannot verify its address.
+	case invitation != "" && config.LinkByEmail && config.ApplicationID == "":
+		if err := s.deps.SelfService.AcceptByProvider(ctx, client, owner.TenantID, owner.ID, invitation); err != nil {
+			return owner, err
+		}
+	case !config.LinkByEmail || !owner.Verified:
+		return owner, refuse("an account with your address is not linked to %s; if you were invited, open the invitation's link, "+
+			"and otherwise sign in another way, and link it under your account", config.Name)
+	}
+	return s.attach(ctx, client, owner.ID, config, who)
+}
+
+// linkInvited accepts an invitation, and links the identity with which its holder came back.
+func (s *Service) linkInvited(ctx context.Context, client authz.Client, config Config, who identity, accountID, invitation string) error {
+	if err := s.deps.Authn.CheckMethod(ctx, config.TenantID, settings.Provider); err != nil {
+		return err
+	}
+	return s.linked(ctx, config, who, func(ctx context.Context, known *account.Account) error {
+		if known != nil && known.ID != accountID {
+			return linkedElsewhere(config)
+		}
+		if err := s.deps.SelfService.AcceptByProvider(ctx, client, config.TenantID, accountID, invitation); err != nil {
+			return err
+		}
+		// Verifying an address drops the links from before.
+		if known != nil && known.Verified {
+			return nil
+		}
+		_, err := s.attach(ctx, client, accountID, config, who)
+		return err
+	})
+}
+
+func linkedElsewhere(config Config) error {
+	return fault.New(fault.Conflict, "this %s identity is linked to another account", config.Name)
 }
 
 func refuse(format, provider string) error {
@@ -95,7 +136,7 @@ func (s *Service) linkOwn(ctx context.Context, actor authz.Principal, config Con
 		if known == nil {
 			_, err = s.attach(ctx, actor.Client, actor.AccountID, config, who)
 		} else if known.ID != actor.AccountID {
-			err = fault.New(fault.Conflict, "this %s identity is linked to another account", config.Name)
+			err = linkedElsewhere(config)
 		}
 		return err
 	})

@@ -33,7 +33,7 @@ func For(v Values) []Snippet {
 // auth_request cannot pass a redirect on, so a refusal is asked about again from a second location.
 const nginx = `location / {
     auth_request /auth/verify;
-    error_page 401 = /auth/signin;
+    error_page 401 403 = /auth/signin;
     auth_request_set $auth_email $upstream_http_x_auth_email;
     auth_request_set $auth_account $upstream_http_x_auth_account;
     auth_request_set $auth_tenant $upstream_http_x_auth_tenant;
@@ -54,7 +54,7 @@ location = /auth/verify {
 }
 location = /auth/signin {
     internal;
-    proxy_pass http://<gatehouse>/auth/verify?app=<app>&redirect=1;
+    proxy_pass http://<gatehouse>/auth/verify?app=<app>&redirect=1&refused=1;
     proxy_method GET;
     proxy_pass_request_body off;
     proxy_set_header Content-Length "";

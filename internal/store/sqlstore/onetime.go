@@ -28,6 +28,14 @@ func (r oneTimeTokens) Read(ctx context.Context, purpose onetime.Purpose, digest
 	return readOne(ctx, r.db, "ticket", scanOneTimeToken, "SELECT "+oneTimeTokenColumns+liveOneTimeToken, digest, purpose, now)
 }
 
+func (r oneTimeTokens) ReadOfAccount(
+	ctx context.Context, tenantID, accountID string, purpose onetime.Purpose, now time.Time,
+) (onetime.Token, error) {
+	return readOne(ctx, r.db, "ticket", scanOneTimeToken, "SELECT "+oneTimeTokenColumns+
+		" FROM tickets WHERE tenant_id = ? AND account_id = ? AND purpose = ? AND expires > ? ORDER BY expires DESC LIMIT 1",
+		tenantID, accountID, purpose, now)
+}
+
 func (r oneTimeTokens) Spend(ctx context.Context, purpose onetime.Purpose, digest string, now time.Time) (onetime.Token, error) {
 	return txn.Get(ctx, r.db, func(ctx context.Context) (onetime.Token, error) {
 		return readOne(ctx, r.db, "ticket", scanOneTimeToken, "DELETE"+liveOneTimeToken+" RETURNING "+oneTimeTokenColumns, digest, purpose, now)

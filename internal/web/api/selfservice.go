@@ -82,7 +82,8 @@ func (in MailedToken) link(c *call) selfservice.Link {
 }
 
 func (s *server) verify(c *call, in MailedToken) error {
-	return s.SelfService.Verify(c.ctx, in.link(c))
+	_, err := s.SelfService.Verify(c.ctx, in.link(c))
+	return err
 }
 
 type passwordReset struct {
@@ -140,7 +141,7 @@ func (s *server) changeOwnEmail(c *call, in ownEmail) error {
 	if err := s.asHolder(c, in.SignedIn, ""); err != nil {
 		return err
 	}
-	return s.SelfService.ChangeEmail(c.ctx, c.actor, in.Email, in.CurrentPassword)
+	return s.SelfService.ChangeEmail(c.ctx, c.actor, in.Email, in.CurrentPassword, selfservice.Return{})
 }
 
 func (s *server) deleteOwnAccount(c *call, in OwnChange) error {

@@ -75,7 +75,7 @@ type codeSignIn struct {
 }
 
 func (s *server) signInByCode(c *call, in codeSignIn) (pairView, error) {
-	live, err := s.SignIn.WithCode(c.ctx, in.attempt(c), in.Email, in.Code)
+	live, _, err := s.SignIn.WithCode(c.ctx, in.attempt(c), in.Email, in.Code)
 	return s.pairFor(c, live, err)
 }
 

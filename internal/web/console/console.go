@@ -15,7 +15,8 @@ import (
 )
 
 const (
-	home       = "/gui/"
+	home       = entry.ConsoleHome
+	loginPath  = entry.ConsoleSignIn
 	logoutPath = "/gui/logout"
 )
 
@@ -32,9 +33,9 @@ type console struct {
 // open is the routes that come before a sign-in.
 func (c *console) open() (routes ui.Routes) {
 	routes.Add("GET /gui", authz.None, func(r *ui.Request) error { return r.Go(home) })
-	routes.Card("/gui/login", c.loginForm, c.login)
+	c.loginRoutes(&routes)
 	routes.Card("/gui/setup", c.setupForm, c.setUp)
-	c.magicLinkRoutes(&routes)
+	c.loginMailRoutes(&routes)
 	c.steps.Routes(&routes)
 	return routes
 }
@@ -58,8 +59,11 @@ func (c *console) guarded() (routes ui.Routes) {
 
 func newConsole(services core.Services) *console {
 	return &console{Services: services, own: own.Pages{Services: services, Base: myAccount, MagicLink: true, SignInAgain: signInAgain}, steps: entry.Steps{
-		Services: services, Channel: session.ChannelConsole, Base: "/gui", Pending: pendingCookie, Cookie: credential, Start: loginAddress, Enter: enter,
-		Carry:  func(r *ui.Request) []string { return []string{"redirect", r.Value("redirect")} },
+		Services: services, Channel: session.ChannelConsole, Base: "/gui", Pending: pendingCookie, Cookie: credential, Start: loginAddress,
+		Enter: enter, Home: home,
+		Carry: func(r *ui.Request) []string {
+			return []string{"redirect", r.Value("redirect")}
+		},
 		Tenant: func(*ui.Request) string { return "" },
 	}}
 }
@@ -95,6 +99,11 @@ func (c *console) guard(route ui.Route) ui.Handler {
 		if fault.Is(err, fault.Unauthenticated) {
 			return c.refuse(r, err)
 		}
+		// The tab was drawn for an earlier session, which may have been someone else's.
+		if fault.HasCode(err, ui.CodeStalePage) && r.Request().URL.Path == logoutPath && !r.IsHTMX() {
+			r.CardState.Address = home
+			return r.Card(http.StatusForbidden, entry.AskToSignOut(r, logoutPath, r.Actor.Email, home))
+		}
 		return err
 	}
 }
@@ -112,12 +121,13 @@ func (c *console) refuse(r *ui.Request, refusal error) error {
 		}
 	case fault.HasCode(refusal, authz.CodeSecondFactor):
 		r.Request().Form.Set("redirect", r.Here())
+		r.Request().Form.Del("tenant") // the one in view, which need not be the admin's own
 		if asked, err := c.steps.StepUp(r); asked {
 			return err
 		}
 		reason = authz.CodeSecondFactor
 	}
-	return r.Go(ui.Address("/gui/login", "redirect", r.Here(), "reason", reason))
+	return r.Go(ui.Address(loginPath, "redirect", r.Here(), "reason", reason))
 }
 
 func credential(r *ui.Request) authn.Credential {

@@ -6,39 +6,69 @@ import (
 	"strings"
 	"time"
 
-	"github.com/gatehouse-id/gatehouse/internal/core/account"
 	"github.com/gatehouse-id/gatehouse/internal/core/authz"
 	"github.com/gatehouse-id/gatehouse/internal/core/session"
+	"github.com/gatehouse-id/gatehouse/internal/core/settings"
 	"github.com/gatehouse-id/gatehouse/internal/core/signin"
 	"github.com/gatehouse-id/gatehouse/internal/kit/fault"
 	"github.com/gatehouse-id/gatehouse/internal/web/entry"
 	"github.com/gatehouse-id/gatehouse/internal/web/ui"
 )
 
-func (c *console) loginForm(r *ui.Request) (ui.Form, error) {
-	form := ui.Form{Title: "Sign in to the console", Submit: "Sign in", Fields: []ui.Field{
-		{Name: "username", Label: "Username or e-mail", Required: true, Autocomplete: "username"},
-		{Name: "password", Label: "Password", Type: "password", Required: true, Autocomplete: "current-password"},
-		tenantField(r),
-		ui.Hidden("redirect", r.Value("redirect")),
-	}}
-	form.Links = []ui.Action{c.steps.PasskeyButton(r), {Label: "Mail me a link", Icon: "envelope", URL: ui.Address(magicLinkPath, "tenant", r.Value("tenant"))}}
-	if r.Value("reason") == authz.CodeSecondFactor {
-		form.Note = entry.SecondFactorNote
+func (c *console) loginRoutes(routes *ui.Routes) {
+	routes.Card(loginPath, c.loginForm, c.login)
+	routes.Replace("GET "+loginPath, func(r *ui.Request) error {
+		if r.Value("redirect") != "" && r.Value("prompt") != "login" && c.signedInAsAsked(r) {
+			return r.Go(c.steps.Destination(r))
+		}
+		return ui.Card{Form: c.loginForm}.Show(r)
+	})
+	// The browser comes from a provider or the portal. The form starts the sign-in anew on this site, so that the
+	// Strict cookie comes along to the next page.
+	routes.Add("GET "+entry.ConsoleContinue, authz.None, func(r *ui.Request) error {
+		var fields []ui.Field
+		for _, name := range []string{"token", "tenant", "email", "redirect", "done"} {
+			fields = append(fields, ui.Hidden(name, r.Value(name)))
+		}
+		return r.Card(http.StatusOK, ui.Form{Title: loginTitle, Action: entry.ConsoleContinue, Submit: "Continue", Fields: fields, Extra: "send-at-once"})
+	})
+	routes.Add("POST "+entry.ConsoleContinue, authz.None, ui.Card{Form: c.loginForm, Submit: c.continueSignIn}.Handle)
+}
+
+// signedInAsAsked reports whether the browser has a session that the sign-in's tenant and address would accept.
+func (c *console) signedInAsAsked(r *ui.Request) bool {
+	now, err := c.Authn.Authenticate(r.Ctx, credential(r), r.Actor.Client)
+	return err == nil && entry.Expects(r, now.Actor) && cmp.Or(r.Value("tenant"), now.Actor.TenantID) == now.Actor.TenantID
+}
+
+// continueSignIn spends the login code of a provider or a mailed link.
+func (c *console) continueSignIn(r *ui.Request) error {
+	if r.Value("email") != "" && c.signedInAsAsked(r) {
+		return r.Go(c.steps.Destination(r))
 	}
-	needed, err := c.Setup.Needed(r.Ctx)
-	if needed && err == nil {
-		form.Note = "There is no admin yet. Open the set-up link that the server printed when it started."
+	attempt := signin.Attempt{Channel: session.ChannelConsole, Client: r.Actor.Client}
+	live, err := c.SignIn.WithLoginCode(r.Ctx, attempt, r.Value("token"), entry.BrowserCookie.Read(r))
+	if fault.HasCode(err, settings.CodeMethodDisabled) && r.Value("done") != "" {
+		return r.Go(loginWith(r, "done", r.Value("done"))) // they did not ask to sign in this way, so it is no error
 	}
-	return form, nil
+	// The form that shows a refusal is filled in from the request.
+	r.Request().Form.Set("username", r.Value("email"))
+	if err = c.steps.Finish(r, live, err); err != nil {
+		r.Request().Form.Set("tenant", c.tenantField(r).Value)
+	}
+	return err
+}
+
+// consolePage is the destination for a sign-in that goes by way of the portal or a mailbox.
+func consolePage(r *ui.Request) string {
+	if page := r.Value("redirect"); entry.InConsole(page) && entry.Portable(page) {
+		return page
+	}
+	return home
 }
 
 // tenantCookie spares a tenant's admin typing it again when a session ends. It holds no secret.
 var tenantCookie = ui.Cookie{Name: "admin_tenant", Path: "/gui", SameSite: http.SameSiteLaxMode}
-
-func tenantField(r *ui.Request) ui.Field {
-	return ui.Field{Name: "tenant", Label: "Tenant", Value: cmp.Or(r.Value("tenant"), tenantCookie.Read(r)), Help: "Your tenant's name or id. System admins leave it empty."}
-}
 
 // attempt describes a sign-in to the tenant that the form names.
 func (c *console) attempt(r *ui.Request) (signin.Attempt, error) {
@@ -59,20 +89,27 @@ func (c *console) signInAs(r *ui.Request, name string) error {
 	return c.steps.Finish(r, live, fault.Rename(err, "email", "username"))
 }
 
-func loginAddress(r *ui.Request) string {
-	return ui.Address("/gui/login", "tenant", r.Value("tenant"), "redirect", r.Value("redirect"))
+// sameSignIn is the address of another page of the same sign-in.
+func sameSignIn(r *ui.Request, path string, pairs ...string) string {
+	return ui.Address(path, append(pairs, "tenant", r.Value("tenant"), "email", r.Value("email"), "redirect", r.Value("redirect"))...)
 }
 
-func signInAgain(*ui.Request) string { return ui.Address("/gui/login", "redirect", myAccount) }
+func loginWith(r *ui.Request, pairs ...string) string { return sameSignIn(r, loginPath, pairs...) }
 
-func enter(r *ui.Request, live session.Live) (string, error) {
+func loginAddress(r *ui.Request) string { return loginWith(r) }
+
+func signInAgain(r *ui.Request) string {
+	return ui.Address(loginPath, "tenant", r.Actor.TenantID, "email", r.Actor.Email, "redirect", myAccount, "prompt", "login")
+}
+
+func enter(r *ui.Request, live session.Live) error {
 	sessionCookie.Set(r, live.Secret, session.ConsoleLifetime)
 	if live.Actor.TenantID != authz.SystemTenant {
 		tenantCookie.Set(r, live.Actor.TenantID, 90*24*time.Hour)
 	} else if tenantCookie.Read(r) != "" {
 		tenantCookie.Clear(r)
 	}
-	return ui.LocalPath(r.Value("redirect"), home), nil
+	return nil
 }
 
 func (c *console) logout(r *ui.Request) error {
@@ -81,27 +118,7 @@ func (c *console) logout(r *ui.Request) error {
 	}
 	sessionCookie.Clear(r)
 	if r.Can(authz.SystemAdmin) {
-		return r.Go("/gui/login")
+		return r.Go(loginPath)
 	}
-	return r.Go(ui.Address("/gui/login", "tenant", r.Actor.TenantID))
-}
-
-func (c *console) setupForm(r *ui.Request) (ui.Form, error) {
-	return ui.Form{
-		Title: "Create the first admin", Intro: "This account will run the whole installation.", Submit: "Create admin",
-		Fields: []ui.Field{
-			{Name: "email", Label: "E-mail", Type: "email", Required: true, Autocomplete: "email"},
-			{Name: "username", Label: "Username", Help: "Optional: a shorter name to sign in with."},
-			ui.NewPassword("password", "Password", true),
-			ui.Hidden("token", r.Value("token")),
-		},
-	}, c.Setup.Check(r.Ctx, r.Value("token"))
-}
-
-func (c *console) setUp(r *ui.Request) error {
-	draft := account.Draft{Email: r.Value("email"), Username: r.Value("username"), Password: r.Value("password")}
-	if err := c.Setup.Finish(r.Ctx, r.Value("token"), draft, r.Actor.Client); err != nil {
-		return err
-	}
-	return c.signInAs(r, draft.Email)
+	return r.Go(ui.Address(loginPath, "tenant", r.Actor.TenantID))
 }

@@ -3,8 +3,8 @@
 package entry
 
 import (
+	"cmp"
 	"errors"
-	"net/http"
 
 	"github.com/gatehouse-id/gatehouse/internal/core"
 	"github.com/gatehouse-id/gatehouse/internal/core/authn"
@@ -26,8 +26,10 @@ type Steps struct {
 	Cookie func(r *ui.Request) authn.Credential
 	// Start is the entry point's sign-in page for this request.
 	Start func(r *ui.Request) string
-	// Enter sets the entry point's cookie, and returns where to go.
-	Enter func(r *ui.Request, live session.Live) (string, error)
+	// Enter sets the entry point's cookie.
+	Enter func(r *ui.Request, live session.Live) error
+	// Home is where a sign-in ends that names no page.
+	Home string
 	// Carry lists the names and values that every step passes on, such as where to go afterwards.
 	Carry func(r *ui.Request) []string
 	// Tenant is the only tenant whose passkeys count, or empty for any.
@@ -36,9 +38,13 @@ type Steps struct {
 
 // Routes adds the steps.
 func (s Steps) Routes(routes *ui.Routes) {
-	routes.Card(s.Base+"/2fa-verify", s.verifyForm, s.verify)
-	routes.Card(s.Base+"/2fa-enrol", s.enrolForm, s.enrol)
-	routes.Card(s.Base+"/new-password", s.newPasswordForm, s.choosePassword)
+	var steps ui.Routes
+	steps.Card(s.Base+stepPages[signin.StepVerify], s.verifyForm, s.verify)
+	steps.Card(s.Base+stepPages[signin.StepEnrol], s.enrolForm, s.enrol)
+	steps.Card(s.Base+stepPages[signin.StepNewPassword], s.newPasswordForm, s.choosePassword)
+	for _, step := range steps {
+		routes.Add(step.Pattern, step.Power, s.unlessFinished(step.Handler))
+	}
 	routes.Add("POST "+s.Base+"/passkey-login/begin", authz.None, ui.JSON(s.beginPasskey))
 	routes.Add("POST "+s.Base+"/passkey-login/finish", authz.None, ui.JSON(s.finishPasskey))
 }
@@ -71,7 +77,7 @@ func (s Steps) SignOut(r *ui.Request) error {
 func (s Steps) Finish(r *ui.Request, live session.Live, err error) error {
 	if pending, ok := errors.AsType[*signin.PendingError](err); ok {
 		s.Pending.Set(r, pending.Token, signin.PendingLifetime)
-		return r.Go(ui.Address(s.Base+stepPages[pending.Step], s.Carry(r)...))
+		return r.Go(s.stepAddress(r, pending.Step, "done", r.Value("done")))
 	}
 	if err != nil {
 		return err
@@ -100,7 +106,38 @@ func (s Steps) enter(r *ui.Request, live session.Live) (string, error) {
 		return "", err
 	}
 	own.SetDeviceCookie(r, device)
-	return s.Enter(r, live)
+	return s.Destination(r), s.Enter(r, live)
+}
+
+// Destination is the page on which the sign-in ends.
+func (s Steps) Destination(r *ui.Request) string { return ui.LocalPath(r.Value("redirect"), s.Home) }
+
+func (s Steps) stepAddress(r *ui.Request, step signin.Step, pairs ...string) string {
+	return ui.Address(s.Base+stepPages[step], append(s.Carry(r), pairs...)...)
+}
+
+// unlessFinished takes someone on who comes back to a step of a sign-in that has ended well: by a second tap, a
+// reload, Back or another tab.
+func (s Steps) unlessFinished(step ui.Handler) ui.Handler {
+	return func(r *ui.Request) error {
+		if s.Pending.Read(r) != "" {
+			return step(r)
+		}
+		now, err := s.Authn.Authenticate(r.Ctx, s.Cookie(r), r.Actor.Client)
+		if fault.Is(err, fault.Internal) {
+			return err
+		}
+		if err != nil || cmp.Or(s.Tenant(r), now.Actor.TenantID) != now.Actor.TenantID {
+			return step(r)
+		}
+		if codes := s.Factors.OpenRecoveryCodes(now.Actor, s.keptCodes().Read(r)); len(codes) > 0 {
+			if !r.On("saved") {
+				return s.showRecoveryCodes(r, codes)
+			}
+			s.keptCodes().Clear(r)
+		}
+		return r.Go(s.Destination(r))
+	}
 }
 
 // Hidden is Carry as the fields of a form.
@@ -114,63 +151,15 @@ func (s Steps) Hidden(r *ui.Request) (fields []ui.Field) {
 
 func (s Steps) pending(r *ui.Request) (signin.Pending, error) {
 	r.Frame.Home = s.Start(r)
-	return s.SignIn.Resume(r.Ctx, s.Pending.Read(r), s.Channel, r.Actor.Client)
-}
-
-func (s Steps) verifyForm(r *ui.Request) (ui.Form, error) {
-	pending, err := s.pending(r)
-	form := ui.Form{
-		Title: "One more step", Intro: "Enter " + signin.DescribeCodes(pending.Challenge) + ".", Submit: "Verify",
-		Fields: append(s.Hidden(r), own.CodeField()),
+	ReportDone(r)
+	pending, err := s.SignIn.Resume(r.Ctx, s.Pending.Read(r), s.Channel, r.Actor.Client)
+	if err == nil && r.Value("tenant") != "" && cmp.Or(s.Tenant(r), pending.TenantID) != pending.TenantID {
+		return pending, fault.New(fault.Unauthenticated, "another sign-in has begun in this browser since; start again").Coded(signin.CodeStartAgain)
 	}
-	if pending.Passkey && !pending.TOTP && !pending.MailedCode {
-		form.Intro = "Use your passkey, or enter a recovery code."
+	if err == nil {
+		r.Request().Form.Set("tenant", pending.TenantID) // for "Start again"
 	}
-	if pending.Passkey {
-		form.Links = append(form.Links, s.passkeyStepButton(r))
-	}
-	form.Note = newPasswordNote(pending)
-	form.Links = append(form.Links, s.startAgain(r))
-	return form, err
-}
-
-func (s Steps) verify(r *ui.Request) error {
-	pending, err := s.pending(r)
-	if err != nil {
-		return err
-	}
-	live, err := s.SignIn.Verify(r.Ctx, pending, r.Value("code"))
-	return s.Finish(r, live, fault.Rename(err, "otp", "code"))
-}
-
-func (s Steps) enrolForm(r *ui.Request) (ui.Form, error) {
-	pending, err := s.pending(r)
-	if err != nil {
-		return ui.Form{}, err
-	}
-	enrolment, err := s.SignIn.Enrolment(r.Ctx, pending, r.Value("enrolment"))
-	form := own.EnrolmentForm(enrolment)
-	form.Note, form.Footer = newPasswordNote(pending), []ui.Action{s.startAgain(r)}
-	form.Intro, form.Fields = "Your organisation requires a second factor. "+form.Intro, append(form.Fields, s.Hidden(r)...)
-	return form, err
-}
-
-func (s Steps) enrol(r *ui.Request) error {
-	pending, err := s.pending(r)
-	if err != nil {
-		return err
-	}
-	live, recovery, err := s.SignIn.Enrol(r.Ctx, pending, r.Value("enrolment"), r.Value("code"))
-	if err != nil || len(recovery) == 0 {
-		return s.Finish(r, live, err)
-	}
-	destination, err := s.enter(r, live)
-	if err != nil {
-		return err
-	}
-	form := own.RecoveryForm(recovery)
-	form.Links = []ui.Action{{Label: "Continue", URL: destination, Primary: true}}
-	return r.Card(http.StatusOK, form)
+	return pending, err
 }
 
 func (s Steps) startAgain(r *ui.Request) ui.Action {

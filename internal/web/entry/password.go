@@ -13,7 +13,7 @@ func (s Steps) newPasswordForm(r *ui.Request) (ui.Form, error) {
 	// Back leads here from the step that follows.
 	if pending.Step != signin.StepNewPassword {
 		return ui.Form{Title: "One more step", Intro: "Your sign-in is not finished yet.", Note: newPasswordNote(pending), Links: []ui.Action{
-			{Label: "Continue", URL: ui.Address(s.Base+stepPages[pending.Step], s.Carry(r)...), Primary: true}, s.startAgain(r),
+			{Label: "Continue", URL: s.stepAddress(r, pending.Step), Primary: true}, s.startAgain(r),
 		}}, nil
 	}
 	return ui.Form{

@@ -9,6 +9,7 @@ import (
 func SetDeviceCookie(r *ui.Request, marks string) {
 	if marks != r.Actor.DeviceCookie {
 		ui.DeviceCookie.Set(r, marks, signin.DeviceLifetime)
+		r.Actor.DeviceCookie = marks // for a sign-in that follows in this request
 	}
 }
 

@@ -32,7 +32,7 @@ func (p Pages) factorRoutes(routes *ui.Routes) {
 			return p.showRecovery(r, codes, err)
 		})
 	for word, on := range map[string]bool{"on": true, "off": false} {
-		confirmed("/mailed-codes/"+word, ui.Form{Title: "Turn mailed codes " + word + "?", Intro: mailedCodesHelp, Submit: "Turn " + word},
+		confirmed("/mailed-codes/"+word, ui.Form{Title: "Turn mailed codes " + word + "?", Intro: mailedCodesIntros[on], Submit: "Turn " + word},
 			func(r *ui.Request, password string) (ui.Outcome, error) {
 				codes, err := p.Factors.SetMailedCodes(r.Ctx, r.Actor, on, password)
 				return p.showRecovery(r, codes, err)
@@ -56,6 +56,12 @@ const (
 	passkeyStepHelp = "A passkey after your password. Programs that sign in by API need another factor, or a recovery code."
 	magicLinkHelp   = "A mailed link in place of your password."
 )
+
+var mailedCodesIntros = map[bool]string{
+	false: mailedCodesHelp,
+	true: mailedCodesHelp + " It cannot follow a password reset, a mailed link or a provider: those then take a recovery code, " +
+		"unless you also have an authenticator app or a passkey.",
+}
 
 // OnOff is the cell of a switch.
 func OnOff(on bool) ui.Cell {
@@ -107,7 +113,7 @@ func (p Pages) factorsSection(r *ui.Request, me account.Account) (ui.Section, er
 
 // CodeField asks for a one-time code.
 func CodeField() ui.Field {
-	return ui.Field{Name: "code", Label: "Code", Required: true, Autocomplete: "one-time-code"}
+	return ui.Field{Name: "code", Label: "Code", Required: true, Digits: true, Autocomplete: "one-time-code"}
 }
 
 // EnrolmentForm shows an authenticator's secret, and asks for its first code.

@@ -22,7 +22,8 @@ type Pages struct {
 func (p Pages) Routes(routes *ui.Routes) {
 	routes.Dialog(p.Base+"/profile", authz.None, p.profileForm, p.saveProfile)
 	routes.Dialog(p.Base+"/email", authz.None, emailForm, p.changeEmail)
-	routes.Dialog(p.Base+"/password", authz.None, passwordForm, p.changePassword)
+	routes.Dialog(p.Base+"/password", authz.None, p.passwordForm, p.changePassword)
+	routes.Act("POST "+p.Base+"/email/cancel", authz.None, p.cancelEmailChange)
 	routes.Act("POST "+p.Base+"/sessions/{id}/end", authz.None, p.endSession)
 	routes.Dialog(p.Base+"/sessions/end-others", authz.None, endOthersForm, func(r *ui.Request) (ui.Outcome, error) {
 		return ui.Outcome{Message: "Signed out everywhere else.", Event: "sessionListRefresh"}, p.Sessions.EndOthers(r.Ctx, r.Actor)

@@ -8,11 +8,16 @@ import (
 	"github.com/gatehouse-id/gatehouse/internal/core/account"
 	"github.com/gatehouse-id/gatehouse/internal/core/authz"
 	"github.com/gatehouse-id/gatehouse/internal/core/social"
+	"github.com/gatehouse-id/gatehouse/internal/web/entry"
 	"github.com/gatehouse-id/gatehouse/internal/web/own"
 	"github.com/gatehouse-id/gatehouse/internal/web/ui"
 )
 
-const providersPath = accountPath + "/providers"
+const (
+	providersPath = accountPath + "/providers"
+	// choosePasswordPath follows a sign-in by mail that removed the password.
+	choosePasswordPath = accountPath + "/choose-password"
+)
 
 func (p *portal) accountRoutes(routes *ui.Routes) {
 	confirmed := func(path string, form ui.Form, submit func(r *ui.Request, currentPassword string) (ui.Outcome, error)) {
@@ -23,10 +28,13 @@ func (p *portal) accountRoutes(routes *ui.Routes) {
 		}, func(r *ui.Request) (ui.Outcome, error) { return submit(r, r.Value("currentPassword")) })
 	}
 	routes.Add("GET "+accountPath, authz.None, p.accountPage)
+	routes.Card(choosePasswordPath, p.choosePasswordForm, func(r *ui.Request) error {
+		return redirectUnlessError(r, p.steps.Destination(r), p.own.SetPassword(r))
+	})
 	routes.Add("GET "+accountPath+"/data", authz.None, p.downloadData)
 	confirmed(providersPath+"/{provider}/link", ui.Form{Title: "Link this provider?", Intro: "You sign in there, and come back here.", Submit: "Continue"},
 		func(r *ui.Request, password string) (ui.Outcome, error) {
-			address, err := p.Social.BeginLink(r.Ctx, r.Actor, password, social.Flow{Provider: r.Param("provider"), Browser: markBrowser(r), Return: accountPath})
+			address, err := p.Social.BeginLink(r.Ctx, r.Actor, password, social.Flow{Provider: r.Param("provider"), Browser: entry.MarkBrowser(r), Return: ui.Address(signInPath, "tenant", r.TenantID, "redirect", accountPath)})
 			return ui.Outcome{Redirect: address}, err
 		})
 	confirmed(providersPath+"/{provider}/unlink", ui.Form{Title: "Unlink this provider?", Intro: "You will no longer sign in with it.", Submit: "Unlink", Danger: true},
@@ -44,6 +52,24 @@ func (p *portal) accountRoutes(routes *ui.Routes) {
 		}
 		return ui.Outcome{Redirect: ui.Address(signInPath, "tenant", r.TenantID)}, err
 	})
+}
+
+func (p *portal) choosePasswordForm(r *ui.Request) (ui.Form, error) {
+	me, err := p.own.Me(r)
+	if err := cmp.Or(err, p.decorate(r)); err != nil {
+		return ui.Form{}, err
+	}
+	if me.PasswordHash != "" {
+		onward := ui.Action{Label: "Continue", URL: p.steps.Destination(r), Primary: true}
+		return ui.Form{Title: "Your password is set", Intro: "You can change it under My account.", Links: []ui.Action{onward}}, nil
+	}
+	return ui.Form{
+		Title: "Choose your password", Submit: "Set password",
+		Intro: "Your address is now verified. The password from before that was removed, because anyone could have chosen it. " +
+			"If it was yours, you can choose it again.",
+		Fields: []ui.Field{ui.Hidden("_csrf", r.Frame.CSRF), ui.Hidden("redirect", r.Value("redirect")), ui.NewPassword("password", "Password", true)},
+		Footer: []ui.Action{{Label: "Go on without a password", URL: p.steps.Destination(r)}},
+	}, nil
 }
 
 func (p *portal) accountPage(r *ui.Request) error {

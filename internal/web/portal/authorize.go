@@ -108,6 +108,9 @@ func (p *portal) continueAddress(asked openid.Request) (string, error) {
 
 func (p *portal) continueAuthorizing(r *ui.Request) error {
 	asked, app, err := p.OpenID.Unseal(r.Ctx, r.Value("request"))
+	if fault.HasCode(err, openid.CodeExpired) {
+		return p.startOver(r, app, err)
+	}
 	if err != nil {
 		return err
 	}
@@ -118,6 +121,18 @@ func (p *portal) continueAuthorizing(r *ui.Request) error {
 		return err
 	}
 	return p.resolveAuthorization(r, asked, app)
+}
+
+// startOver sends someone whose request has expired back to the application, which makes a new one.
+func (p *portal) startOver(r *ui.Request, app application.Application, expired error) error {
+	now, err := p.current(r)
+	if err := cmp.Or(err, p.brand(r, app.TenantID)); err != nil {
+		return err
+	}
+	if now.signedIn() && now.Actor.TenantID == app.TenantID && app.HomeURL != "" {
+		return r.Go(app.HomeURL)
+	}
+	return r.Card(http.StatusBadRequest, ui.Form{Title: "Start again", Intro: ui.Sentence(expired.Error()), Links: backToApplication(app)})
 }
 
 // resolveAuthorization answers an accepted request, or shows the page that it waits for.
@@ -134,7 +149,7 @@ func (p *portal) resolveAuthorization(r *ui.Request, asked openid.Request, app a
 		if asked.Silent || asked.AnsweredBy(live) {
 			return p.decline(r, asked, openid.CodeLoginRequired, "the person whom the request asks for is not signed in")
 		}
-		address, err := p.signInAddress(asked, fault.HasCode(now.refusal, authz.CodeSecondFactor))
+		address, err := p.signInAddress(asked, now.willNotDo(asked))
 		return redirectUnlessError(r, address, err)
 	}
 	if refusal := app.Admit(live.Actor.Subject); refusal != nil {
@@ -144,6 +159,7 @@ func (p *portal) resolveAuthorization(r *ui.Request, asked openid.Request, app a
 		return p.askConsent(r, asked, app, live)
 	}
 	if err := r.GuardSession(sessionCookie.Read(r)); err != nil {
+		r.Frame.Home, _ = p.continueAddress(asked) // which asks the person who is signed in now
 		return err
 	}
 	code, err := p.OpenID.IssueCode(r.Ctx, asked, app, live)
@@ -159,7 +175,7 @@ func (p *portal) askForOtherMethod(r *ui.Request, asked openid.Request) error {
 	if slices.Equal(policy.SignInMethods, []settings.Method{settings.Provider}) || r.Value("reason") == reasonSilentProvider {
 		return p.decline(r, asked, openid.CodeLoginRequired, "the person's provider did not authenticate them again")
 	}
-	address, err := p.signInAddress(asked, false)
+	address, err := p.signInAddress(asked, true)
 	return redirectUnlessError(r, withQuery(address, "reason", reasonSilentProvider), err)
 }
 
@@ -167,14 +183,11 @@ func (p *portal) denyAccess(r *ui.Request, asked openid.Request, live session.Li
 	if asked.Silent {
 		return p.decline(r, asked, "access_denied", "this account lacks the application's required role")
 	}
-	address, err := p.signInAddress(asked, false)
+	address, err := p.signInAddress(asked, true)
 	if err != nil {
 		return err
 	}
-	return r.Card(http.StatusForbidden, ui.Form{
-		Title: "No access", Intro: ui.Sentence(refusal.Error()) + " You are signed in as " + live.Actor.Email + ".",
-		Links: []ui.Action{{Label: "Sign in as someone else", URL: address}, {Label: "My applications", URL: appsPath}},
-	})
+	return noAccess(r, refusal, live.Actor.Email, address)
 }
 
 var scopeMeanings = map[string]string{
@@ -212,8 +225,9 @@ func (p *portal) answerAddress(asked openid.Request, pairs ...string) string {
 	return withQuery(asked.RedirectURI, append(pairs, "state", asked.State, "iss", p.OpenID.Issuer(asked.TenantID))...)
 }
 
-// withQuery adds to a registered address, which has no fragment, and leaves its own query as it is.
+// withQuery adds to an address, and leaves its own query as it is. It drops a fragment.
 func withQuery(address string, pairs ...string) string {
+	address, _, _ = strings.Cut(address, "#")
 	query := ui.Address("", pairs...)
 	if strings.Contains(address, "?") {
 		query = strings.Replace(query, "?", "&", 1)
@@ -221,15 +235,22 @@ func withQuery(address string, pairs ...string) string {
 	return address + query
 }
 
-// signInAddress is a sign-in that comes back to the request. It starts afresh, whoever is signed in now,
-// unless their session only lacks a second factor.
-func (p *portal) signInAddress(asked openid.Request, lacksFactor bool) (string, error) {
+// willNotDo reports whether the browser has a session with which an unmet request cannot go on, even after a second factor.
+func (b browser) willNotDo(asked openid.Request) bool {
+	particular := asked.Since != 0 || asked.SelectAccount || asked.Subject != ""
+	return b.signedIn() || (particular && fault.HasCode(b.refusal, authz.CodeSecondFactor))
+}
+
+// signInAddress is a sign-in that comes back to the request. Unless it must start afresh, one that is finished in
+// another tab counts.
+func (p *portal) signInAddress(asked openid.Request, afresh bool) (string, error) {
 	back, err := p.continueAddress(asked)
-	prompt, maxAge := "login", ""
+	var prompt, maxAge string
+	if afresh {
+		prompt = "login"
+	}
 	if asked.Since != 0 {
 		maxAge = strconv.FormatInt((asked.Asked-asked.Since)/1000, 10) // for an outside provider
-	} else if lacksFactor && !asked.SelectAccount && asked.Subject == "" {
-		prompt = ""
 	}
 	return ui.Address(signInPath,
 		"tenant", asked.TenantID, "app", asked.ClientID, "redirect", back, "email", asked.LoginHint, "prompt", prompt, "max_age", maxAge), err

@@ -1,7 +1,6 @@
 package portal
 
 import (
-	"cmp"
 	"net/http"
 	"net/url"
 	"time"
@@ -10,58 +9,21 @@ import (
 	"github.com/gatehouse-id/gatehouse/internal/core/authz"
 	"github.com/gatehouse-id/gatehouse/internal/core/session"
 	"github.com/gatehouse-id/gatehouse/internal/kit/fault"
-	"github.com/gatehouse-id/gatehouse/internal/kit/secret"
-	"github.com/gatehouse-id/gatehouse/internal/kit/text"
 	"github.com/gatehouse-id/gatehouse/internal/web/ui"
 )
 
 var (
 	sessionCookie = lax(session.PortalCookie, "/")
 	pendingCookie = lax("gatehouse_pending", "/public")
-	// returnCookie remembers where a sign-in was going, which a mailed link does not.
-	returnCookie = lax("gatehouse_return", "/")
-	// browserCookie ties a redirect that comes back to the browser that left.
-	browserCookie = lax("gatehouse_browser", "/")
+	// tenantCookie names the tenant that the browser last signed in to. It opens nothing.
+	tenantCookie = lax("gatehouse_tenant", "/")
 )
-
-// flowLifetime is how long the cookies of an unfinished sign-in last.
-const flowLifetime = 30 * time.Minute
 
 func lax(name, path string) ui.Cookie {
 	return ui.Cookie{Name: name, Path: path, SameSite: http.SameSiteLaxMode}
 }
 
 func siteCookie(clientID string) ui.Cookie { return lax("gatehouse_site_"+clientID, "/") }
-
-// browserSecret keeps the secret that the browser has, so that a sign-in in one tab does not spoil another's.
-func browserSecret(r *ui.Request) string {
-	if held := browserCookie.Read(r); len(held) >= 32 && text.Only(held, "-_") {
-		return held
-	}
-	return secret.New()
-}
-
-// markBrowser returns the browser's secret, and has it kept for a flow.
-func markBrowser(r *ui.Request) string {
-	held := browserSecret(r)
-	browserCookie.Set(r, held, flowLifetime)
-	return held
-}
-
-func rememberPage(r *ui.Request) {
-	if page := ui.LocalPath(r.Value("redirect"), ""); page != "" {
-		returnCookie.Set(r, url.QueryEscape(page), flowLifetime)
-	}
-}
-
-// destination returns the page that a sign-in was for, and forgets it.
-func destination(r *ui.Request) string {
-	remembered, _ := url.QueryUnescape(returnCookie.Read(r)) // what does not decode is no page
-	if returnCookie.Read(r) != "" {
-		returnCookie.Clear(r)
-	}
-	return ui.LocalPath(cmp.Or(r.Value("redirect"), remembered), hubPath)
-}
 
 // credential is the portal's cookie.
 func credential(r *ui.Request) authn.Credential {
@@ -92,11 +54,18 @@ func (p *portal) current(r *ui.Request) (browser, error) {
 }
 
 // enter sets the cookie of a new session, in place of any that the browser had.
-func (p *portal) enter(r *ui.Request, opened session.Live) (string, error) {
+func (p *portal) enter(r *ui.Request, opened session.Live) error {
 	value, err := p.Sessions.SignCookie(opened)
 	if err != nil {
-		return "", err
+		return err
 	}
 	sessionCookie.Set(r, value, p.Settings.Current().CookieLifetime)
-	return destination(r), nil
+	rememberTenant(r, opened.Actor.TenantID)
+	return nil
+}
+
+func rememberTenant(r *ui.Request, tenantID string) {
+	if tenantID != "" {
+		tenantCookie.Set(r, url.QueryEscape(tenantID), 365*24*time.Hour)
+	}
 }

@@ -6,6 +6,7 @@ import (
 
 	"github.com/gatehouse-id/gatehouse/internal/core/openid"
 	"github.com/gatehouse-id/gatehouse/internal/core/session"
+	"github.com/gatehouse-id/gatehouse/internal/web/entry"
 	"github.com/gatehouse-id/gatehouse/internal/web/ui"
 )
 
@@ -45,11 +46,11 @@ func (p *portal) signOutFor(r *ui.Request, tenantID string, confirmed bool) erro
 	}
 	var own *session.Session
 	if held.TenantID == r.TenantID {
-		if err := r.GuardSession(sessionCookie.Read(r)); err != nil {
-			return err
+		if r.GuardSession(sessionCookie.Read(r)) != nil {
+			return p.askToSignOut(r, http.StatusForbidden) // the question was asked of an earlier session
 		}
 		if own = &held; !confirmed && !asked.MatchesSession(held) {
-			return p.askToSignOut(r)
+			return p.askToSignOut(r, http.StatusOK)
 		}
 	}
 	if err := p.OpenID.SignOut(r.Ctx, asked, own, r.Actor.Client); err != nil {
@@ -64,15 +65,15 @@ func (p *portal) signOutFor(r *ui.Request, tenantID string, confirmed bool) erro
 	return r.Card(http.StatusOK, ui.Form{Title: "Signed out", Intro: "You can close this page.", Links: []ui.Action{{Label: "Sign in again", URL: r.Frame.Home}}})
 }
 
-func (p *portal) askToSignOut(r *ui.Request) error {
+func (p *portal) askToSignOut(r *ui.Request, status int) error {
 	now, err := p.current(r)
 	if err != nil {
 		return err
 	}
-	form := signOutForm(r, confirmLogoutPath, cmp.Or(now.Actor.Email, p.Sessions.ReadCookie(sessionCookie.Read(r)).Email))
+	form := entry.AskToSignOut(r, confirmLogoutPath, cmp.Or(now.Actor.Email, p.Sessions.ReadCookie(sessionCookie.Read(r)).Email), hubPath)
 	form.Fields = append(form.Fields, ui.Hidden("tenant", r.TenantID))
 	for _, name := range logoutParameters {
 		form.Fields = append(form.Fields, ui.Hidden(name, r.Value(name)))
 	}
-	return r.Card(http.StatusOK, form)
+	return r.Card(status, form)
 }

@@ -9,6 +9,7 @@ import (
 	"github.com/gatehouse-id/gatehouse/internal/core/authz"
 	"github.com/gatehouse-id/gatehouse/internal/core/session"
 	"github.com/gatehouse-id/gatehouse/internal/kit/paging"
+	"github.com/gatehouse-id/gatehouse/internal/web/entry"
 	"github.com/gatehouse-id/gatehouse/internal/web/own"
 	"github.com/gatehouse-id/gatehouse/internal/web/ui"
 )
@@ -50,8 +51,9 @@ func (p *portal) hub(r *ui.Request) error {
 	return r.Details(page, slices.Concat([]ui.Section{apps, organisation}, people, []ui.Section{signIns})...)
 }
 
+// consoleAddress leads to a page of the console, by way of a sign-in that knows who is coming.
 func consoleAddress(r *ui.Request, path string, pairs ...string) string {
-	return ui.Address(path, append(pairs, "tenant", r.TenantID)...)
+	return ui.Address(entry.ConsoleSignIn, "tenant", r.TenantID, "email", r.Actor.Email, "redirect", ui.Address(path, pairs...))
 }
 
 func (p *portal) signInsSection(r *ui.Request) (ui.Section, error) {

@@ -1,10 +1,17 @@
 package portal
 
 import (
+	"cmp"
 	"net/http"
+	"slices"
 
 	"github.com/gatehouse-id/gatehouse/internal/core/authz"
+	"github.com/gatehouse-id/gatehouse/internal/core/onetime"
 	"github.com/gatehouse-id/gatehouse/internal/core/selfservice"
+	"github.com/gatehouse-id/gatehouse/internal/core/settings"
+	"github.com/gatehouse-id/gatehouse/internal/kit/fault"
+	"github.com/gatehouse-id/gatehouse/internal/kit/text"
+	"github.com/gatehouse-id/gatehouse/internal/web/entry"
 	"github.com/gatehouse-id/gatehouse/internal/web/ui"
 )
 
@@ -13,98 +20,170 @@ import (
 type linkPage struct {
 	path string
 	flow selfservice.Flow
-	form func(r *ui.Request, link selfservice.Link, passwordChosen bool) ui.Form
+	form func(r *ui.Request, link selfservice.Link, preview selfservice.Preview) (ui.Form, error)
 	act  func(r *ui.Request, link selfservice.Link) error
-	// title and text report that it is done.
-	title, text string
 }
 
 func (p *portal) linkRoutes(routes *ui.Routes) {
 	for _, page := range []linkPage{
-		{
-			selfservice.Verification.Page, selfservice.Verification, verifyForm,
-			func(r *ui.Request, link selfservice.Link) error { return p.SelfService.Verify(r.Ctx, link) },
-			"Your address is verified", "You can sign in with it now.",
-		},
-		{
-			selfservice.RejectPage, selfservice.Verification,
-			func(_ *ui.Request, link selfservice.Link, _ bool) ui.Form {
-				return ui.Form{Title: "This was not you?", Intro: "Someone signed up as " + link.Email + ". We can make sure that their password never works.", Submit: "It was not me", Danger: true}
-			},
-			func(r *ui.Request, link selfservice.Link) error { return p.SelfService.RejectRegistration(r.Ctx, link) },
-			"Thank you", "That password will never work. If you want an account later, ask for a password reset.",
-		},
-		{
-			selfservice.Reset.Page, selfservice.Reset, passwordForm("Choose a new password", "Set password"),
-			p.resetPassword,
-			"Your password is set", "You were signed out everywhere. Sign in with the new password.",
-		},
-		{
-			selfservice.Invitation.Page, selfservice.Invitation, passwordForm("Accept your invitation", "Accept"),
-			func(r *ui.Request, link selfservice.Link) error {
-				return p.SelfService.Accept(r.Ctx, link, r.Value("password"))
-			},
-			"Welcome", "Your account is ready. You can sign in now.",
-		},
+		{selfservice.Verification.Page, selfservice.Verification, verifyForm, p.verifyAddress},
+		{selfservice.RejectPage, selfservice.Verification, rejectForm, p.rejectRegistration},
+		{selfservice.Reset.Page, selfservice.Reset, resetForm, p.resetPassword},
+		{selfservice.Invitation.Page, selfservice.Invitation, p.invitationForm, p.acceptInvitation},
 	} {
-		routes.Card(page.path, func(r *ui.Request) (ui.Form, error) { return p.linkForm(r, page) }, func(r *ui.Request) error {
-			if err := page.act(r, linkOf(r, page.flow)); err != nil {
-				return err
-			}
-			return r.Card(http.StatusOK, ui.Form{Title: page.title, Intro: page.text, Links: signInLinks(r)})
-		})
+		var card ui.Routes
+		card.Card(page.path, func(r *ui.Request) (ui.Form, error) { return p.linkForm(r, page) },
+			func(r *ui.Request) error { return page.act(r, linkOf(r, page.flow)) })
+		for _, route := range card {
+			routes.Add(route.Pattern, route.Power, func(r *ui.Request) error {
+				// The system tenant's accounts are there for the console.
+				if r.TenantID == authz.SystemTenant && r.Value("redirect") == "" {
+					r.Request().Form.Set("redirect", entry.ConsoleHome)
+				}
+				if err := route.Handler(r); !fault.HasCode(err, onetime.CodeSpent) {
+					return err
+				}
+				return p.offerNewLink(r, page)
+			})
+		}
 	}
-}
-
-func signInLinks(r *ui.Request) []ui.Action {
-	if r.TenantID != authz.SystemTenant {
-		return []ui.Action{{Label: "Sign in", URL: r.URL(signInPath), Primary: true}}
-	}
-	return []ui.Action{{Label: "Sign in", URL: "/gui/login", Primary: true}}
-}
-
-func addressOf(r *ui.Request) selfservice.Address {
-	return selfservice.Address{TenantID: r.TenantID, Email: r.Value("email"), Client: r.Actor.Client}
 }
 
 func linkOf(r *ui.Request, flow selfservice.Flow) selfservice.Link {
-	return selfservice.Link{Address: addressOf(r), Token: r.Value(flow.Parameter)}
+	address := selfservice.Address{TenantID: r.TenantID, Email: r.Value("email"), Client: r.Actor.Client}
+	return selfservice.Link{Address: address, Token: r.Value(flow.Parameter)}
 }
 
 func (p *portal) linkForm(r *ui.Request, page linkPage) (ui.Form, error) {
 	link := linkOf(r, page.flow)
-	a, err := p.SelfService.Peek(r.Ctx, page.flow, link)
+	preview, err := p.SelfService.Preview(r.Ctx, page.flow, link)
 	if err != nil {
 		return ui.Form{}, err
 	}
-	form := page.form(r, link, !a.Verified && a.PasswordHash != "")
-	usesPasswords, err := p.SelfService.UsesPasswords(r.Ctx, a.TenantID)
-	if !usesPasswords && page.path == selfservice.Invitation.Page {
-		form.Fields = nil
-	}
-	form.Fields = append(form.Fields, ui.Hidden("tenant", link.TenantID), ui.Hidden("email", link.Email), ui.Hidden(page.flow.Parameter, link.Token))
+	form, err := page.form(r, link, preview)
+	form.Fields = slices.Concat(form.Fields, p.steps.Hidden(r), []ui.Field{ui.Hidden("email", link.Email), ui.Hidden(page.flow.Parameter, link.Token)})
 	return form, err
 }
 
-func verifyForm(r *ui.Request, link selfservice.Link, passwordChosen bool) ui.Form {
+// offerNewLink answers a link that no longer works. What it offers does not depend on whether the account exists.
+func (p *portal) offerNewLink(r *ui.Request, page linkPage) error {
+	policy, policyErr := p.Settings.ForTenant(r.Ctx, r.TenantID)
+	now, err := p.current(r)
+	if err := cmp.Or(policyErr, err); err != nil {
+		return err
+	}
+	email := text.Clip(r.Value("email"), text.MaxEmail)
+	r.CardState.Address = step(r, page.path, "email", email, page.flow.Parameter, r.Value(page.flow.Parameter))
+	form := ui.Form{Footer: []ui.Action{{Label: "Sign in", URL: startWith(r, "email", email)}}}
+	again := func(path string, pairs ...string) {
+		form.Links = []ui.Action{entry.Submit("Mail me a new link", step(r, path, append(pairs, "email", email)...))}
+	}
+	switch {
+	case page.flow.Page == selfservice.Verification.Page:
+		form.Intro = "If you were changing your address, ask for that again under My account."
+		again(resendPath)
+	case policy.Allows(settings.Password):
+		again(forgotPath)
+	case policy.Allows(settings.Email):
+		again(signInPath, "method", "link")
+	default:
+		form.Intro = "If you cannot sign in, ask an admin for a new invitation."
+	}
+	if now.signedIn() && now.Actor.TenantID == r.TenantID && entry.Expects(r, now.Actor) {
+		form.Intro = "You are signed in as " + now.Actor.Email + "."
+		for i := range form.Links {
+			form.Links[i].Primary = false
+		}
+		form.Links, form.Footer = slices.Insert(form.Links, 0, ui.Action{Label: "Continue", URL: form.Footer[0].URL, Primary: true}), nil
+	}
+	return entry.DeadLink(r, form)
+}
+
+func verifyForm(r *ui.Request, link selfservice.Link, preview selfservice.Preview) (ui.Form, error) {
 	form := ui.Form{Title: "Verify your address", Intro: "Confirm that " + link.Email + " is yours.", Submit: "Verify"}
-	if passwordChosen {
+	if preview.Account.HasUnprovenPassword() {
 		form.Note = "A password was chosen when this address signed up. Verify only if you chose it."
 		form.Links = []ui.Action{{Label: "This was not me", URL: r.URL(selfservice.RejectPage, "email", link.Email, selfservice.Verification.Parameter, link.Token)}}
+	}
+	return form, nil
+}
+
+func (p *portal) verifyAddress(r *ui.Request, link selfservice.Link) error {
+	proof, err := p.SelfService.Verify(r.Ctx, link)
+	if err != nil {
+		return err
+	}
+	return p.goOnAs(r, proof, entry.DoneVerified)
+}
+
+func rejectForm(_ *ui.Request, link selfservice.Link, _ selfservice.Preview) (ui.Form, error) {
+	return ui.Form{
+		Title: "This was not you?", Submit: "It was not me", Danger: true,
+		Intro: "Someone signed up as " + link.Email + ". We can make sure that their password never works.",
+	}, nil
+}
+
+func (p *portal) rejectRegistration(r *ui.Request, link selfservice.Link) error {
+	if err := p.SelfService.RejectRegistration(r.Ctx, link); err != nil {
+		return err
+	}
+	r.CardState.Address = startWith(r, "email", link.Email)
+	return r.Card(http.StatusOK, ui.Form{
+		Title: "Thank you", Intro: "That password will never work. If you want an account later, ask for a password reset.", Footer: backToSignIn(r),
+	})
+}
+
+func passwordForm(title, submit string, link selfservice.Link, preview selfservice.Preview) ui.Form {
+	form := ui.Form{Title: title, Intro: "For " + link.Email + ".", Submit: submit, Fields: []ui.Field{ui.NewPassword("password", "New password", true)}}
+	if has := preview.Factors; has.OnlyMailedCodes() && has.RecoveryCodes > 0 {
+		form.Note = "Have a recovery code ready. Your second factor is a mailed code, which cannot follow a password that was set by mail. " +
+			"Without one, you will need an admin to get back in."
+	} else if has.OnlyMailedCodes() {
+		form.Note = "Your second factor is a mailed code, which cannot follow a password that was set by mail, and you have no recovery code left. " +
+			"If you go on, you will need an admin to get back in."
 	}
 	return form
 }
 
-func passwordForm(title, submit string) func(*ui.Request, selfservice.Link, bool) ui.Form {
-	return func(_ *ui.Request, link selfservice.Link, _ bool) ui.Form {
-		return ui.Form{Title: title, Intro: "For " + link.Email + ".", Submit: submit, Fields: []ui.Field{ui.NewPassword("password", "New password", true)}}
-	}
+func resetForm(_ *ui.Request, link selfservice.Link, preview selfservice.Preview) (ui.Form, error) {
+	return passwordForm("Choose a new password", "Set password", link, preview), nil
 }
 
 func (p *portal) resetPassword(r *ui.Request, link selfservice.Link) error {
-	owner, err := p.SelfService.ResetPassword(r.Ctx, link, r.Value("password"))
+	proof, err := p.SelfService.ResetPassword(r.Ctx, link, r.Value("password"))
 	if err != nil {
 		return err
 	}
-	return p.own.KeepDeviceKnown(r, owner.TenantID, owner.ID)
+	if err := p.own.KeepDeviceKnown(r, r.TenantID, proof.Owner().ID); err != nil {
+		return err
+	}
+	return p.goOnAs(r, proof, entry.DoneReset)
+}
+
+// invitationForm offers each way in which a newcomer can sign in here.
+func (p *portal) invitationForm(r *ui.Request, link selfservice.Link, preview selfservice.Preview) (ui.Form, error) {
+	form := passwordForm("Accept your invitation", "Accept", link, preview)
+	policy, err := p.Settings.ForTenant(r.Ctx, r.TenantID)
+	if err == nil && policy.Allows(settings.Provider) {
+		form.Links, err = p.steps.ProviderButtons(r, r.TenantID, "", append(carry(r), "email", link.Email, selfservice.Invitation.Parameter, link.Token)...)
+	}
+	for i := range form.Links {
+		form.Links[i].Method = http.MethodPost
+	}
+	if !policy.Allows(settings.Password) {
+		form.Fields = nil
+		// Accepting by itself would spend the link, and leave no way in.
+		if !policy.Allows(settings.Email) && len(form.Links) > 0 {
+			form.Submit = ""
+		}
+	}
+	return form, err
+}
+
+func (p *portal) acceptInvitation(r *ui.Request, link selfservice.Link) error {
+	proof, err := p.SelfService.Accept(r.Ctx, link, r.Value("password"))
+	if err != nil {
+		return err
+	}
+	return p.goOnAs(r, proof, entry.DoneAccepted)
 }

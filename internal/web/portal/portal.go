@@ -29,8 +29,9 @@ type portal struct {
 func newPortal(services core.Services) *portal {
 	p := &portal{Services: services, own: own.Pages{Services: services, Base: accountPath, SignInAgain: signInAgain}}
 	p.steps = entry.Steps{
-		Services: services, Channel: session.ChannelPortal, Base: "/public", Pending: pendingCookie, Cookie: credential, Enter: p.enter, Carry: carry,
-		Start:  func(r *ui.Request) string { return step(r, signInPath) },
+		Services: services, Channel: session.ChannelPortal, Base: "/public", Pending: pendingCookie, Cookie: credential, Enter: p.enter,
+		Carry: carry, Home: hubPath,
+		Start:  startAddress,
 		Tenant: func(r *ui.Request) string { return r.TenantID },
 	}
 	return p
@@ -47,10 +48,11 @@ func (p *portal) routes() (all ui.Routes) {
 			all.Add(route.Pattern, route.Power, check(route))
 		}
 	}
-	group(p.inTenant, p.signInRoutes, p.codeRoutes, p.recoveryRoutes, p.linkRoutes, p.providerStartRoutes, p.steps.Routes)
+	group(p.inTenant, p.signInRoutes, p.recoveryRoutes, p.providerStartRoutes, p.steps.Routes)
+	group(p.fromMail, p.codeRoutes, p.linkRoutes)
 	group(p.protect, p.hubRoutes, p.appRoutes, p.accountRoutes, p.own.Routes, p.logoutRoutes)
 	// These learn their tenant from a one-time token, an application or the host.
-	group(func(route ui.Route) ui.Handler { return route.Handler }, p.frontRoutes, p.providerCallbackRoutes, p.siteRoutes, p.openIDRoutes)
+	group(func(route ui.Route) ui.Handler { return route.Handler }, p.frontRoutes, p.tenantChoiceRoutes, p.providerCallbackRoutes, p.siteRoutes, p.openIDRoutes)
 	return all
 }
 

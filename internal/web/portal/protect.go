@@ -10,6 +10,7 @@ import (
 	"github.com/gatehouse-id/gatehouse/internal/core/session"
 	"github.com/gatehouse-id/gatehouse/internal/core/settings"
 	"github.com/gatehouse-id/gatehouse/internal/kit/fault"
+	"github.com/gatehouse-id/gatehouse/internal/web/entry"
 	"github.com/gatehouse-id/gatehouse/internal/web/ui"
 )
 
@@ -42,6 +43,9 @@ func (p *portal) protect(route ui.Route) ui.Handler {
 		r.Set(keyTenant, actor.TenantID)
 		r.TenantID, r.Frame.Home, r.Decorate = actor.TenantID, hubPath, p.decorate
 		if err := r.GuardSession(sessionCookie.Read(r)); err != nil {
+			if r.Request().URL.Path == logoutPath && !r.IsHTMX() {
+				return p.confirmStaleSignOut(r)
+			}
 			return err
 		}
 		if err := actor.Require(r.TenantID, route.Power); err != nil {
@@ -77,6 +81,7 @@ func (p *portal) refuse(r *ui.Request, refusal error) error {
 		return r.Go(ui.LocalPath(r.Here(), hubPath))
 	}
 	if cookie != "" && !keepCookie {
+		rememberTenant(r, tenantID)
 		sessionCookie.Clear(r)
 	}
 	if toSignIn {
@@ -117,8 +122,17 @@ func (p *portal) logoutRoutes(routes *ui.Routes) {
 		if err := p.decorate(r); err != nil {
 			return err
 		}
-		return r.Card(http.StatusOK, signOutForm(r, logoutPath, r.Actor.Email))
+		return r.Card(http.StatusOK, entry.AskToSignOut(r, logoutPath, r.Actor.Email, hubPath))
 	})
+}
+
+// confirmStaleSignOut answers a tab that was drawn for an earlier session, which may have been someone else's.
+func (p *portal) confirmStaleSignOut(r *ui.Request) error {
+	if err := p.decorate(r); err != nil {
+		return err
+	}
+	r.CardState.Address = hubPath
+	return r.Card(http.StatusForbidden, entry.AskToSignOut(r, logoutPath, r.Actor.Email, hubPath))
 }
 
 // fromElsewhere reports whether another site led the browser here.
@@ -135,12 +149,6 @@ func (p *portal) logout(r *ui.Request) error {
 		return err
 	}
 	sessionCookie.Clear(r)
+	rememberTenant(r, r.TenantID)
 	return r.Go(ui.Address(signInPath, "tenant", r.TenantID))
-}
-
-func signOutForm(r *ui.Request, action, email string) ui.Form {
-	return ui.Form{
-		Title: "Sign out?", Intro: "You are signed in as " + email + ".", Action: action, Submit: "Sign out",
-		Fields: []ui.Field{ui.Hidden("_csrf", r.Frame.CSRF)}, Links: []ui.Action{{Label: "Stay signed in", URL: hubPath}},
-	}
 }

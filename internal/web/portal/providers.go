@@ -2,54 +2,56 @@ package portal
 
 import (
 	"cmp"
+	"net/url"
 	"strconv"
+	"strings"
 
 	"github.com/gatehouse-id/gatehouse/internal/core/authz"
+	"github.com/gatehouse-id/gatehouse/internal/core/selfservice"
 	"github.com/gatehouse-id/gatehouse/internal/core/social"
 	"github.com/gatehouse-id/gatehouse/internal/kit/fault"
+	"github.com/gatehouse-id/gatehouse/internal/web/entry"
 	"github.com/gatehouse-id/gatehouse/internal/web/ui"
 )
 
-const (
-	oauthPath     = "/public/oauth"
-	dashboardPath = "/login/dashboard"
-)
+const dashboardPath = "/login/dashboard"
 
-func providerIcon(provider string) string {
-	if provider == social.Google || provider == social.GitHub {
-		return provider
+// providerFlow sends the whole flow along, to be taken up when the browser comes back.
+func providerFlow(r *ui.Request) social.Flow {
+	flow := social.Flow{Provider: r.Param("provider"), Browser: entry.MarkBrowser(r), Return: step(r, signInPath)}
+	if seconds, err := strconv.ParseUint(r.Value("max_age"), 10, 64); err == nil {
+		flow.MaxAge = &seconds
 	}
-	return "box-arrow-in-right"
-}
-
-func (p *portal) providerButtons(r *ui.Request, applicationID string) (buttons []ui.Action, err error) {
-	offered, err := p.Social.Offered(r.Ctx, r.TenantID, applicationID)
-	for _, config := range offered {
-		buttons = append(buttons, ui.Action{
-			Label: "Continue with " + config.Name, Icon: providerIcon(config.Provider), URL: step(r, ui.Path(oauthPath, config.Provider)),
-		})
-	}
-	return buttons, err
+	return flow
 }
 
 func (p *portal) providerStartRoutes(routes *ui.Routes) {
-	// A provider that is down shows on the sign-in page, beside the ways that still work.
-	routes.Add("GET "+oauthPath+"/{provider}", authz.None, ui.Card{Form: p.signInForm, Submit: func(r *ui.Request) error {
+	start := func(r *ui.Request) error {
 		app, err := p.application(r)
 		if err != nil {
 			return err
 		}
-		flow := social.Flow{Provider: r.Param("provider"), Browser: markBrowser(r), Return: ui.LocalPath(r.Value("redirect"), "")}
-		if seconds, err := strconv.ParseUint(r.Value("max_age"), 10, 64); err == nil {
-			flow.MaxAge = &seconds
-		}
-		address, err := p.Social.Begin(r.Ctx, r.Actor.Client, r.TenantID, app.ID, flow)
+		address, err := p.Social.Begin(r.Ctx, r.Actor.Client, r.TenantID, app.ID, providerFlow(r))
 		return redirectUnlessError(r, address, err)
-	}}.Handle)
+	}
+	routes.Add("GET "+entry.OAuthPath+"/{provider}", authz.None, func(r *ui.Request) error {
+		if forConsole(r) {
+			return start(r)
+		}
+		// A provider that is down shows on the sign-in page, beside the ways that still work.
+		return ui.Card{Form: p.signInForm, Submit: start}.Handle(r)
+	})
+	// This one is a POST, or another site could have a visitor's identity linked to an account of its own.
+	routes.Add("POST "+entry.OAuthPath+"/{provider}", authz.None, func(r *ui.Request) error {
+		link := linkOf(r, selfservice.Invitation)
+		r.Frame.Home = step(r, selfservice.Invitation.Page, "email", link.Email, selfservice.Invitation.Parameter, link.Token)
+		address, err := p.Social.BeginAccept(r.Ctx, link, providerFlow(r))
+		return redirectUnlessError(r, address, err)
+	})
 }
 
 func (p *portal) providerCallbackRoutes(routes *ui.Routes) {
-	routes.Add("GET "+oauthPath+"/{provider}/callback", authz.None, p.providerCallback)
+	routes.Add("GET "+entry.OAuthPath+"/{provider}/callback", authz.None, p.providerCallback)
 	routes.Add("GET "+dashboardPath, authz.None, func(r *ui.Request) error {
 		if r.Value("token") == "" {
 			return r.Go(hubPath)
@@ -57,8 +59,7 @@ func (p *portal) providerCallbackRoutes(routes *ui.Routes) {
 		if err := p.brand(r, r.Value("tenant")); err != nil && !fault.Is(err, fault.NotFound) {
 			return err
 		}
-		live, err := p.SignIn.WithLoginCode(r.Ctx, attempt(r), r.Value("token"), browserCookie.Read(r))
-		return p.steps.Finish(r, live, err)
+		return p.useLoginCode(r, r.Value("token"), entry.BrowserCookie.Read(r))
 	})
 }
 
@@ -72,16 +73,19 @@ func (p *portal) providerCallback(r *ui.Request) error {
 		actor = now.Actor
 	}
 	result, err := p.Social.Finish(r.Ctx, actor, social.Callback{
-		Provider: r.Param("provider"), Browser: browserCookie.Read(r), State: r.Value("state"), Code: r.Value("code"), Issuer: r.Value("iss"),
+		Provider: r.Param("provider"), Browser: entry.BrowserCookie.Read(r), State: r.Value("state"), Code: r.Value("code"), Issuer: r.Value("iss"),
 	})
-	switch {
-	case err != nil && result.TenantID != "":
-		r.Request().Form.Set("redirect", result.Return)
-		return cmp.Or(p.brand(r, result.TenantID), err)
-	case err != nil:
+	if result.TenantID == "" {
 		return err
-	case result.Token == "":
+	}
+	// From here on the flow counts, and nothing that the provider has added.
+	_, flow, _ := strings.Cut(result.Return, "?")
+	r.Request().Form, _ = url.ParseQuery(flow) // this server wrote it
+	if err := cmp.Or(p.brand(r, result.TenantID), err); err != nil {
+		return err
+	}
+	if result.Token == "" {
 		return r.Go(accountPath)
 	}
-	return r.Go(ui.Address(dashboardPath, "token", result.Token, "tenant", result.TenantID, "redirect", result.Return))
+	return r.Go(step(r, dashboardPath, "token", result.Token))
 }

@@ -3,6 +3,8 @@ package portal
 import (
 	"cmp"
 	"net/http"
+	"slices"
+	"strings"
 
 	"github.com/gatehouse-id/gatehouse/internal/core/authz"
 	"github.com/gatehouse-id/gatehouse/internal/core/selfservice"
@@ -10,9 +12,7 @@ import (
 	"github.com/gatehouse-id/gatehouse/internal/core/settings"
 	"github.com/gatehouse-id/gatehouse/internal/core/signin"
 	"github.com/gatehouse-id/gatehouse/internal/kit/fault"
-	"github.com/gatehouse-id/gatehouse/internal/kit/text"
 	"github.com/gatehouse-id/gatehouse/internal/web/entry"
-	"github.com/gatehouse-id/gatehouse/internal/web/own"
 	"github.com/gatehouse-id/gatehouse/internal/web/ui"
 )
 
@@ -33,10 +33,11 @@ func (p *portal) showSignIn(r *ui.Request) error {
 	anyTenant := r.Value("tenant") == "" && r.Value("app") == ""
 	resumable := r.Value("prompt") != "login" && (anyTenant || p.Sessions.ReadCookie(sessionCookie.Read(r)).TenantID == r.TenantID)
 	// A session that is bound to one application will not do for anything else.
-	if resumable && now.signedIn() && cmp.Or(now.Actor.ClientID, r.Value("app")) == r.Value("app") {
-		return r.Go(destination(r))
+	if resumable && now.signedIn() && entry.Expects(r, now.Actor) && cmp.Or(now.Actor.ClientID, r.Value("app")) == r.Value("app") {
+		return r.Go(p.steps.Destination(r))
 	}
-	rememberPage(r)
+	// A link that has just proved one person's address must not lead to another's second factor.
+	resumable = resumable && r.Value("done") == ""
 	if !resumable || !fault.HasCode(now.refusal, authz.CodeSecondFactor) {
 		return ui.Card{Form: p.signInForm}.Show(r)
 	}
@@ -76,7 +77,14 @@ func (p *portal) signInForm(r *ui.Request) (ui.Form, error) {
 	if err := policy.CheckActive(); err != nil {
 		return ui.Form{}, err
 	}
+	entry.ReportDone(r)
+	if r.Value("prompt") != "login" && r.Value("done") == "" {
+		r.CardState.Resume = step(r, signInPath, "email", r.Value("email"))
+	}
 	form := p.firstFactorForm(r, policy.Policy)
+	if fault.HasCode(r.CardState.Failure, "account-unverified") && strings.Contains(r.Value("email"), "@") {
+		form.Links = slices.Insert(form.Links, 0, resendButton(r))
+	}
 	if app.Name != "" {
 		form.Title = "Sign in to " + app.Name
 	}
@@ -88,7 +96,7 @@ func (p *portal) signInForm(r *ui.Request) (ui.Form, error) {
 		back := withQuery(ui.LocalPath(r.Value("redirect"), hubPath), "reason", reasonSilentProvider)
 		form.Links = append(form.Links, ui.Action{Label: "Back to the application", URL: back})
 	} else if policy.Allows(settings.Provider) {
-		buttons, err := p.providerButtons(r, app.ID)
+		buttons, err := p.steps.ProviderButtons(r, r.TenantID, app.ID, carry(r)...)
 		if err != nil {
 			return ui.Form{}, err
 		}
@@ -101,6 +109,7 @@ func (p *portal) signInForm(r *ui.Request) (ui.Form, error) {
 	if open && form.Submit != "" {
 		form.Footer = append(form.Footer, ui.Action{Label: "Create an account", URL: step(r, signUpPath)})
 	}
+	form.Footer = append(form.Footer, otherTenant(r)...)
 	return form, err
 }
 
@@ -136,40 +145,11 @@ func (p *portal) signIn(r *ui.Request) error {
 		live, err := p.SignIn.WithPassword(r.Ctx, attempt(r), r.Value("email"), r.Value("password"))
 		return p.steps.Finish(r, live, err)
 	}
-	if err := p.SelfService.RequestPortalCode(r.Ctx, addressOf(r)); err != nil {
+	address := mailbox(r)
+	address.Hosted = true
+	if err := p.SelfService.RequestCode(r.Ctx, address); err != nil {
 		return err
 	}
-	rememberPage(r)
+	r.CardState.Address = step(r, selfservice.Logon.Page, "email", r.Value("email"))
 	return r.Card(http.StatusOK, p.typedCodeForm(r))
-}
-
-// codeRoutes is the page of a mailed link, on which its code can also be typed.
-func (p *portal) codeRoutes(routes *ui.Routes) {
-	flow := selfservice.Logon
-	routes.Card(flow.Page, func(r *ui.Request) (ui.Form, error) {
-		if r.Value(flow.Parameter) == "" {
-			return p.typedCodeForm(r), nil
-		}
-		// Only the button tries the code, so that a mail scanner spends nothing.
-		return ui.Form{
-			Title: "Sign in", Intro: "As " + text.Clip(r.Value("email"), text.MaxEmail) + ".", Submit: "Sign in",
-			Fields: append(p.steps.Hidden(r), ui.Hidden("email", r.Value("email")), ui.Hidden(flow.Parameter, r.Value(flow.Parameter))),
-			Footer: []ui.Action{newLink(r)},
-		}, nil
-	}, func(r *ui.Request) error {
-		live, err := p.SignIn.WithCode(r.Ctx, attempt(r), r.Value("email"), cmp.Or(r.Value("code"), r.Value(flow.Parameter)))
-		return p.steps.Finish(r, live, err)
-	})
-}
-
-func newLink(r *ui.Request) ui.Action {
-	return ui.Action{Label: "Mail me a new link", URL: step(r, signInPath, "method", "link", "email", r.Value("email"))}
-}
-
-func (p *portal) typedCodeForm(r *ui.Request) ui.Form {
-	return ui.Form{
-		Title: "Check your mail", Action: selfservice.Logon.Page, Submit: "Sign in",
-		Intro:  "If this address has an account, a link is on its way. Open it, or type its code here. It works once, for 10 minutes.",
-		Fields: append(p.steps.Hidden(r), emailField(r), own.CodeField()), Footer: []ui.Action{newLink(r)},
-	}
 }

@@ -8,11 +8,13 @@ import (
 
 	"github.com/gatehouse-id/gatehouse/internal/core/application"
 	"github.com/gatehouse-id/gatehouse/internal/core/authz"
+	"github.com/gatehouse-id/gatehouse/internal/kit/fault"
+	"github.com/gatehouse-id/gatehouse/internal/kit/text"
 	"github.com/gatehouse-id/gatehouse/internal/web/ui"
 )
 
 // inTenant shows a page under the name of its tenant: that of the application, else the one that
-// the address names, else the default.
+// the address names, else the browser's last, else the default.
 func (p *portal) inTenant(route ui.Route) ui.Handler {
 	return func(r *ui.Request) error {
 		app, err := p.application(r)
@@ -23,15 +25,42 @@ func (p *portal) inTenant(route ui.Route) ui.Handler {
 		if address, err := p.domainAddress(r, r.Request().URL.EscapedPath(), named); err != nil || address != "" {
 			return redirectUnlessError(r, address, err)
 		}
-		tenantID, err := p.Tenants.Resolve(r.Ctx, cmp.Or(named, authz.DefaultTenant))
-		if err != nil {
-			return err
+		if named == "" && p.brandAsLastTime(r) {
+			return route.Handler(r)
 		}
-		if err := p.brand(r, tenantID); err != nil {
+		tenantID, err := p.Tenants.Resolve(r.Ctx, cmp.Or(named, authz.DefaultTenant))
+		if err == nil {
+			err = p.brand(r, tenantID)
+		}
+		if fault.Is(err, fault.NotFound) {
+			r.Frame.Home = tenantChoicePath
+		}
+		if err != nil {
 			return err
 		}
 		return route.Handler(r)
 	}
+}
+
+// brandAsLastTime reports whether the page is now that of the browser's last tenant. A form names its own.
+func (p *portal) brandAsLastTime(r *ui.Request) bool {
+	last, _ := url.QueryUnescape(tenantCookie.Read(r)) // what does not decode names no tenant
+	return last != "" && r.Request().Method == http.MethodGet && text.Required("tenant", &last, text.MaxName) == nil && p.brand(r, last) == nil
+}
+
+const tenantChoicePath = "/public/tenant"
+
+// tenantChoiceRoutes is the page on which people name the tenant that they belong to.
+func (p *portal) tenantChoiceRoutes(routes *ui.Routes) {
+	routes.Card(tenantChoicePath, func(r *ui.Request) (ui.Form, error) {
+		return ui.Form{Title: "Where do you sign in?", Submit: "Continue", Fields: []ui.Field{
+			{Name: "name", Label: "Tenant", Required: true, Help: "The name or domain under which your account was made. Your invitation has it."},
+			ui.Hidden("redirect", r.Value("redirect")), ui.Hidden("email", r.Value("email")),
+		}, Footer: []ui.Action{{Label: "Back to sign-in", URL: ui.Address(signInPath, "tenant", r.Value("from"), "redirect", r.Value("redirect"))}}}, nil
+	}, func(r *ui.Request) error {
+		t, err := p.steps.NamedTenant(r, "name")
+		return redirectUnlessError(r, ui.Address(signInPath, "tenant", t.ID, "redirect", r.Value("redirect"), "email", r.Value("email")), err)
+	})
 }
 
 func (p *portal) brand(r *ui.Request, tenantID string) error {
@@ -40,7 +69,7 @@ func (p *portal) brand(r *ui.Request, tenantID string) error {
 		return err
 	}
 	r.TenantID, r.Pinned, r.Frame.Brand = t.ID, true, t.Brand()
-	r.Frame.Home = step(r, signInPath)
+	r.Frame.Home = startAddress(r)
 	return nil
 }
 
@@ -77,18 +106,6 @@ func (p *portal) frontRoutes(routes *ui.Routes) {
 		}
 		return redirectUnlessError(r, cmp.Or(address, "/gui/"), err)
 	})
-}
-
-// carry is what each step of a sign-in passes on to the next.
-func carry(r *ui.Request) []string {
-	return []string{
-		"tenant", r.TenantID, "app", r.Value("app"), "redirect", r.Value("redirect"), "prompt", r.Value("prompt"), "max_age", r.Value("max_age"),
-	}
-}
-
-// step is the address of another page of the same sign-in.
-func step(r *ui.Request, path string, pairs ...string) string {
-	return ui.Address(path, append(carry(r), pairs...)...)
 }
 
 func redirectUnlessError(r *ui.Request, address string, err error) error {

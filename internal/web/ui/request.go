@@ -23,6 +23,8 @@ type Request struct {
 	TenantID string
 	Pinned   bool
 	Frame    Frame
+	// CardState goes with the next card that is shown.
+	CardState CardState
 	// Decorate completes the frame. It runs only for whole pages.
 	Decorate func(*Request) error
 	Site     *Site
@@ -132,15 +134,6 @@ func (r *Request) Page(status int, page Page) error {
 	}
 	page.Frame = r.Frame
 	return r.Fragment(status, page.Layout, page)
-}
-
-// Card answers with a page that is one form.
-func (r *Request) Card(status int, form Form) error {
-	page := Page{Title: form.Title, Template: "card", Data: form, Frame: r.Frame}
-	if r.Frame.Bare {
-		return r.Fragment(status, "bare", page)
-	}
-	return r.Fragment(status, "plain", page)
 }
 
 // Details answers with a page of sections.

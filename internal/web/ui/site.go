@@ -149,6 +149,9 @@ func errorTitle(status int) string {
 	return "That did not work"
 }
 
+// CodeStalePage marks the refusal of a form that was drawn for another session.
+const CodeStalePage = "stale-page"
+
 // Cookie names one of the entry points' cookies, none of which scripts can read.
 type Cookie struct {
 	Name, Path string
@@ -205,5 +208,5 @@ func (r *Request) GuardSession(sessionSecret string) error {
 		secret.Equal(request.Header.Get("X-CSRF-Token"), r.Frame.CSRF) || secret.Equal(r.Value("_csrf"), r.Frame.CSRF) {
 		return nil
 	}
-	return fault.New(fault.Forbidden, "this page is out of date (its CSRF token does not fit your session); reload it and try again")
+	return fault.New(fault.Forbidden, "this page is out of date (its CSRF token does not fit your session); reload it and try again").Coded(CodeStalePage)
 }

@@ -29,16 +29,20 @@
 
   document.addEventListener("click", async ({ target }) => {
     const button = target.closest("[data-passkey]");
-    if (!button) return;
+    // A second tap would cancel the ceremony of the first.
+    if (!button || button.ariaDisabled) return;
+    button.ariaDisabled = "true";
     try {
       requireSupport();
       const { publicKey } = await post(button.dataset.passkey, "/begin", {});
       const credential = await navigator.credentials.get({ publicKey: PublicKeyCredential.parseRequestOptionsFromJSON(publicKey) });
       location.assign((await post(button.dataset.passkey, "/finish", credential)).redirect);
     } catch (error) {
+      button.ariaDisabled = null;
       complain(button, error);
     }
   });
+  addEventListener("pageshow", () => document.querySelectorAll("[data-passkey]").forEach((button) => (button.ariaDisabled = null)));
 
   // The form that adds a passkey is sent only once the browser has made one.
   document.addEventListener("htmx:confirm", async (event) => {
