@@ -25,12 +25,28 @@ func Count(n int, noun string) string {
 // Exact writes a time in full.
 func Exact(t time.Time) string { return t.UTC().Format("2 Jan 2006, 15:04:05 UTC") }
 
-// Relative writes a time as "3 minutes ago" or "in 2 days".
+// timeUnits are the units of Relative in seconds, largest first. A month and a year are the average ones.
+var timeUnits = []struct {
+	name    string
+	seconds int64
+}{{"year", 31_556_952}, {"month", 2_629_746}, {"day", 86_400}, {"hour", 3600}, {"minute", 60}}
+
+// Relative writes a time as "3 minutes ago" or "in 12 days". It rounds to the nearest of the largest
+// unit that fits twice, so that 36 hours is neither one day nor two.
 func Relative(t, now time.Time) string {
-	if now.Sub(t).Abs() < time.Minute {
+	seconds := max(t.Unix()-now.Unix(), now.Unix()-t.Unix()) // a Duration ends at 292 years
+	if seconds < 60 && t.After(now) {
+		return "in less than a minute"
+	}
+	if seconds < 60 {
 		return "just now"
 	}
-	span := strings.TrimSpace(humanize.RelTime(t, now, "", ""))
+	var span string
+	for _, unit := range timeUnits {
+		if span = Count(int((seconds+unit.seconds/2)/unit.seconds), unit.name); seconds >= 2*unit.seconds {
+			break
+		}
+	}
 	if t.After(now) {
 		return "in " + span
 	}
