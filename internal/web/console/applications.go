@@ -110,7 +110,7 @@ func (c *console) createApplication(r *ui.Request) (ui.Outcome, error) {
 func credentialsForm(title string, app application.Application, secret string) *ui.Form {
 	form := &ui.Form{Title: title, Facts: []ui.Fact{{Label: "Client id", Cell: copyable(app.ClientID)}}}
 	if secret != "" {
-		form.Note = "Copy the secret now. It is never shown again."
+		form.Once, form.Note = true, "Copy the secret now. It is never shown again."
 		form.Facts = append(form.Facts, ui.Fact{Label: "Client secret", Cell: copyable(secret)})
 	}
 	return form
@@ -118,7 +118,7 @@ func credentialsForm(title string, app application.Application, secret string) *
 
 func (c *console) updateApplication(r *ui.Request, app application.Application) error {
 	return c.Applications.Update(r.Ctx, r.Actor, r.TenantID, app.ID, application.Patch{
-		Name: r.Sent("name"), HomeURL: r.Sent("homeUrl"), RequiredRole: r.Sent("requiredRole"), Public: new(r.On("public")),
+		Name: r.Sent("name"), HomeURL: r.Sent("homeUrl"), RequiredRole: r.Sent("requiredRole"), Public: r.Switched("public"),
 		RedirectURIs: sentLines(r, "redirectUris"), LogoutURIs: sentLines(r, "postLogoutRedirectUris"),
 	})
 }

@@ -103,6 +103,7 @@ func (c *console) oauthFields(r *ui.Request, stored *social.Config) ([]ui.Field,
 	var err error
 	if stored != nil {
 		secret.Required, secret.Help = false, "Leave it empty to keep the stored one. A new issuer needs it again. Replacing it cannot be undone."
+		secret.SecretFor = []string{"issuer"}
 	} else {
 		naming, err = c.newConfigFields(r, preset, naming)
 	}
@@ -134,7 +135,7 @@ func (c *console) newConfigFields(r *ui.Request, preset string, naming []ui.Fiel
 func oauthPatch(r *ui.Request) social.Patch {
 	return social.Patch{
 		Name: r.Sent("name"), Issuer: r.Sent("issuer"), ClientID: r.Sent("clientId"), ClientSecret: r.Sent("clientSecret"),
-		Enabled: new(r.On("enabled")), LinkByEmail: new(r.On("linkByEmail")),
+		Enabled: r.Switched("enabled"), LinkByEmail: r.Switched("linkByEmail"),
 	}
 }
 

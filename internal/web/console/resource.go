@@ -34,7 +34,8 @@ type resource[T any] struct {
 	// adjustForm finishes the form that creates or edits.
 	adjustForm func(*ui.Request, *ui.Form)
 	create     func(*ui.Request) (ui.Outcome, error)
-	update     func(*ui.Request, T) error
+	// update reads fields with Sent and Switched, which are nil for those that the person left alone.
+	update func(*ui.Request, T) error
 	// deleteWarning describes the consequences of a deletion, for its confirmation dialog.
 	deleteWarning func(*ui.Request, T) (string, error)
 	remove        func(*ui.Request, T) error
@@ -58,7 +59,7 @@ func (res resource[T]) mount(routes *ui.Routes) {
 		add("GET "+res.path+"/new", "POST "+res.path, ui.Dialog{Form: res.newForm, Submit: res.created})
 	}
 	if res.update != nil {
-		add("GET "+one+"/edit", "PUT "+one, ui.Dialog{Form: res.editForm, Submit: res.change(res.update, "saved", "Updated")})
+		add("GET "+one+"/edit", "PUT "+one, ui.Dialog{Form: res.editForm, Submit: res.change(res.update, "saved", "Updated"), Edits: true})
 	}
 	if res.remove != nil {
 		add("GET "+one+"/delete", "DELETE "+one, ui.Dialog{Form: res.deleteForm, Submit: res.change(res.remove, cmp.Or(res.deleted, "deleted"), "Deleted")})

@@ -103,7 +103,7 @@ func (c *console) tenantRules(r *ui.Request, tenantID string) ([]settings.Settin
 func (c *console) checkTenantRules(r *ui.Request) error {
 	rules, err := c.tenantRules(r, "")
 	for _, rule := range rules {
-		if value := r.Value(rule.Name); value != "" && !slices.Contains(permittedChoices(rule), value) {
+		if value := r.Value(rule.Name); value != "" && !r.Unchanged(rule.Name) && !slices.Contains(permittedChoices(rule), value) {
 			return fault.Field(rule.Name, "must be one of the choices")
 		}
 	}
@@ -114,7 +114,7 @@ func (c *console) checkTenantRules(r *ui.Request) error {
 func (c *console) saveTenantRules(r *ui.Request, tenantID string) error {
 	rules, err := c.tenantRules(r, tenantID)
 	for _, rule := range rules {
-		if value := r.Value(rule.Name); err == nil && value != "" && value != rule.Value {
+		if value := r.Value(rule.Name); err == nil && value != "" && value != rule.Value && !r.Unchanged(rule.Name) {
 			err = c.Settings.Set(r.Ctx, r.Actor, tenantID, rule.Name, value)
 		}
 	}

@@ -10,7 +10,7 @@ import (
 func KeyFields(k apikey.Key) []ui.Field {
 	return []ui.Field{
 		{Name: "name", Label: "Name", Value: k.Name, Required: true, Help: "What will use it, such as “nightly report”."},
-		{Name: "expires", Label: "Expires", Type: "date", Value: ui.Date(k.Expires), Help: "Optional. It works until the end of that day, in UTC."},
+		{Name: "expires", Label: "Expires", Type: "date", Time: k.Expires, Help: "Optional. It works until the end of that day."},
 	}
 }
 
@@ -23,7 +23,7 @@ func KeyDraft(r *ui.Request) (apikey.Draft, error) {
 // ShowKey is the outcome that shows a new key's secret.
 func ShowKey(secret string) ui.Outcome {
 	return ui.Outcome{Next: &ui.Form{
-		Title: "Your new API key", Note: "Copy it now. It is never shown again.",
+		Title: "Your new API key", Once: true, Note: "Copy it now. It is never shown again.",
 		Facts: []ui.Fact{{Label: "Key", Cell: ui.Cell{Text: secret, Code: true, Copy: true}}},
 	}}
 }

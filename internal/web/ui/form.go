@@ -2,9 +2,9 @@ package ui
 
 import (
 	"html/template"
-	"net/http"
 	"slices"
 	"strings"
+	"time"
 
 	"github.com/gatehouse-id/gatehouse/internal/kit/fault"
 	"github.com/gatehouse-id/gatehouse/internal/web/middleware"
@@ -24,6 +24,8 @@ type Form struct {
 	Submit  string
 	Danger  bool
 	Wide    bool
+	// Once marks a dialog with a secret that is never shown again, which a stray key must not close.
+	Once bool
 	// Upload sends a dialog as a multipart form.
 	Upload bool
 	Error  string
@@ -33,6 +35,8 @@ type Form struct {
 	// Extra names a template that shows Data under the fields.
 	Extra string
 	Data  any
+	// OpenedBy is the account to which a dialog is shown. Dialog sets it.
+	OpenedBy string
 }
 
 // Field is one input. Type is an input's type, or textarea, code, select, checkboxes or account.
@@ -44,6 +48,13 @@ type Field struct {
 	Options                        []Option
 	Suggest                        string // where an account field gets its suggestions
 	Error                          string
+
+	// Time is the value of a date or datetime-local field, which a dialog shows in the browser's zone.
+	Time *time.Time
+	// SecretFor names the fields that say where a typed password is sent. It is not saved if someone else changed one.
+	SecretFor []string
+	// Theirs is a long text that someone else saved while this one was being edited.
+	Theirs string
 }
 
 // Option is one choice of a select or of a set of checkboxes.
@@ -123,38 +134,3 @@ type Outcome struct {
 	// Redirect leaves the page.
 	Redirect string
 }
-
-// Dialog is a form and what its button does.
-type Dialog struct {
-	Form   func(*Request) (Form, error)
-	Submit func(*Request) (Outcome, error)
-}
-
-// Show answers with the form.
-func (d Dialog) Show(r *Request) error {
-	form, err := d.Form(r)
-	if err != nil {
-		return err
-	}
-	return r.Fragment(http.StatusOK, "dialog", form)
-}
-
-// Handle answers with the outcome, or with the form again.
-func (d Dialog) Handle(r *Request) error {
-	outcome, failure := d.Submit(r)
-	if failure == nil {
-		return r.Done(outcome)
-	}
-	form, err := d.Form(r)
-	if err != nil {
-		return failure
-	}
-	status, correctable := form.Reject(r, failure)
-	if !correctable {
-		return failure
-	}
-	return r.Fragment(status, "dialog", form)
-}
-
-// Shows serves a dialog that has nothing to submit.
-func Shows(form func(*Request) (Form, error)) Handler { return Dialog{Form: form}.Show }

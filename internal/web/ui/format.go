@@ -7,8 +7,6 @@ import (
 	"unicode/utf8"
 
 	"github.com/dustin/go-humanize"
-
-	"github.com/gatehouse-id/gatehouse/internal/kit/fault"
 )
 
 // Number writes 1204 as 1,204.
@@ -22,8 +20,8 @@ func Count(n int, noun string) string {
 	return Number(n) + " " + noun
 }
 
-// Exact writes a time in full.
-func Exact(t time.Time) string { return t.UTC().Format("2 Jan 2006, 15:04:05 UTC") }
+// Exact writes a time in full, in UTC.
+func Exact(t time.Time) string { return exactIn(t, time.UTC) }
 
 // timeUnits are the units of Relative in seconds, largest first. A month and a year are the average ones.
 var timeUnits = []struct {
@@ -73,18 +71,6 @@ func Date(t *time.Time) string {
 	return t.UTC().Format(time.DateOnly)
 }
 
-// EndOfDay reads an optional date field as the last second of that day, in UTC.
-func (r *Request) EndOfDay(name string) (*time.Time, error) {
-	if r.Value(name) == "" {
-		return nil, nil //nolint:nilnil // the pointer is optional
-	}
-	day, err := time.Parse(time.DateOnly, strings.TrimSpace(r.Value(name)))
-	if err != nil {
-		return nil, fault.Field(name, "must be a date such as 2030-01-31")
-	}
-	return new(day.Add(24*time.Hour - time.Second)), nil
-}
-
 // Device names the browser and system in a user agent, as far as it can.
 func Device(agent string) string {
 	first := func(pairs ...string) string {
@@ -102,18 +88,4 @@ func Device(agent string) string {
 	}
 	product, _, _ := strings.Cut(agent, " ")
 	return product
-}
-
-// Instant reads an optional field of a date and time, in UTC unless it names a zone.
-func (r *Request) Instant(name string) (*time.Time, error) {
-	for _, layout := range []string{"2006-01-02T15:04", "2006-01-02T15:04:05", time.RFC3339} {
-		if at, err := time.Parse(layout, strings.TrimSpace(r.Value(name))); err == nil && at.UTC().Year() <= 9999 {
-			return new(at.UTC().Truncate(time.Millisecond)), nil
-		}
-	}
-	day, err := r.EndOfDay(name)
-	if err != nil {
-		return nil, fault.Field(name, "must be a date and time such as 2030-01-31T17:00")
-	}
-	return day, nil
 }

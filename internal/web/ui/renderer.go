@@ -26,7 +26,7 @@ func newRenderer(now clock.Clock) *renderer {
 		"render":   r.render,
 		"number":   Number,
 		"relative": func(t time.Time) string { return Relative(t, now()) },
-		"exact":    Exact,
+		"exact":    func(t time.Time) string { return exactIn(t, time.UTC) }, // time.js rewrites it in the browser's zone
 		"iso":      func(t time.Time) string { return t.Format(time.RFC3339) },
 		"hasActions": func(rows []Row) bool {
 			return slices.ContainsFunc(rows, func(row Row) bool { return len(row.Actions) > 0 })

@@ -32,11 +32,21 @@ func (routes *Routes) Replace(pattern string, handler Handler) {
 
 // Dialog adds a form that is fetched from, and posted to, one path.
 func (routes *Routes) Dialog(path string, power authz.Power, form func(*Request) (Form, error), submit func(*Request) (Outcome, error)) {
-	dialog := Dialog{Submit: submit, Form: func(r *Request) (Form, error) {
+	routes.addDialog(path, power, Dialog{Form: form, Submit: submit})
+}
+
+// Edit is Dialog for a form that shows stored values. It saves only what the person changed.
+func (routes *Routes) Edit(path string, power authz.Power, form func(*Request) (Form, error), submit func(*Request) (Outcome, error)) {
+	routes.addDialog(path, power, Dialog{Form: form, Submit: submit, Edits: true})
+}
+
+func (routes *Routes) addDialog(path string, power authz.Power, dialog Dialog) {
+	form := dialog.Form
+	dialog.Form = func(r *Request) (Form, error) {
 		f, err := form(r)
 		f.Action = r.URL(r.Request().URL.EscapedPath())
 		return f, err
-	}}
+	}
 	routes.Add("GET "+path, power, dialog.Show)
 	routes.Add("POST "+path, power, dialog.Handle)
 }
