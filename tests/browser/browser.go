@@ -52,6 +52,7 @@ var launch = sync.OnceValues(func() (context.Context, error) {
 	options := append(chromedp.DefaultExecAllocatorOptions[:],
 		chromedp.ExecPath(path),
 		chromedp.DisableGPU,
+		chromedp.Env("TZ=UTC", "LANGUAGE=en_US"),       // pages show times in the browser's zone, and its language orders a date's parts
 		chromedp.Flag("no-sandbox", os.Geteuid() == 0), // the sandbox refuses to run as root
 		chromedp.Flag("disable-quic", true),
 		chromedp.Flag("disable-component-update", true),

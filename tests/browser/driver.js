@@ -10,11 +10,22 @@
     window[name] = (text) => console.error(`the page called ${name}(${text})`);
   }
 
+  // Pages ignore a click or an Enter that repeats the last one at once, so a step that means it waits.
+  let lastPress;
+  const note = (press) => (lastPress = press && { ...press, time: performance.now() });
+  const justPressed = () => lastPress && performance.now() - lastPress.time < 520;
+  addEventListener("click", ({ detail, clientX: x, clientY: y, target }) => detail && note(target.closest("button") && { x, y }), true);
+  addEventListener("keydown", ({ key }) => note(key === "Enter" && { key }), true);
+  addEventListener("input", () => note(null), true);
+
   let requests = 0;
   const send = XMLHttpRequest.prototype.send;
   XMLHttpRequest.prototype.send = function (body) {
     requests++;
-    this.addEventListener("loadend", () => requests--);
+    this.addEventListener("loadend", () => {
+      requests--;
+      if (lastPress) lastPress.time = performance.now();
+    });
     send.call(this, body);
   };
 
@@ -61,6 +72,7 @@
     const point = { x: box.x + box.width / 2, y: box.y + box.height / 2 };
     const top = document.elementFromPoint(point.x, point.y);
     need(element.contains(top) || top?.closest("label")?.control === element, `it is covered by ${top?.outerHTML.slice(0, 120)}`);
+    need(!(justPressed() && Math.hypot(point.x - lastPress.x, point.y - lastPress.y) < 32), "it would be a double tap");
     return point;
   };
   const set = (element, value) => {
@@ -71,6 +83,7 @@
   const steps = {
     control: (target, row) => centre(control(target, row)),
     box: (label, checked) => (field(label).checked === checked ? null : centre(field(label))),
+    keys: (keys) => need(!(keys.startsWith("\r") && justPressed() && lastPress.key), "it would be a double Enter"),
     focus: (target) => control(target).focus(),
     // prepare selects a field's content for typing over, or sets what cannot be typed.
     prepare(label, text) {

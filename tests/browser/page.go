@@ -11,6 +11,7 @@ import (
 	"sync"
 	"time"
 
+	"github.com/chromedp/cdproto/emulation"
 	"github.com/chromedp/cdproto/log"
 	"github.com/chromedp/cdproto/page"
 	"github.com/chromedp/cdproto/runtime"
@@ -32,6 +33,8 @@ type Page struct {
 	mu       sync.Mutex
 	problems []string
 	allowed  []string
+	// stay, while it is set, refuses the browser's question before leaving a page, and is told of it.
+	stay chan struct{}
 }
 
 // Open is New for a program that is not a test. The page starts light and at desktop width.
@@ -90,6 +93,8 @@ func (p *Page) watch(event any) {
 				problem += " " + string(arg.Value) + arg.Description
 			}
 		}
+	case *page.EventJavascriptDialogOpening:
+		go p.answerLeaving()
 	case *log.EventEntryAdded:
 		if event.Entry.Level == "error" {
 			problem = event.Entry.Text + " " + event.Entry.URL
@@ -123,6 +128,46 @@ func (p *Page) Visit(address string) *Page {
 func (p *Page) Reload() *Page {
 	p.t.Helper()
 	return p.do("reload", chromedp.Reload()).settle()
+}
+
+// ReloadAndStay expects the browser to ask before it reloads the page, and declines. Other steps agree to leave.
+func (p *Page) ReloadAndStay() *Page {
+	p.t.Helper()
+	asked := make(chan struct{})
+	p.mu.Lock()
+	p.stay = asked
+	p.mu.Unlock()
+	p.Eval("void setTimeout(() => location.reload())", nil)
+	select {
+	case <-asked:
+	case <-time.After(patience):
+		p.t.Fatalf("the browser did not ask before leaving the page")
+	}
+	return p.settle()
+}
+
+func (p *Page) answerLeaving() {
+	p.mu.Lock()
+	stay := p.stay
+	p.stay = nil
+	p.mu.Unlock()
+	// If this fails, so does the step that waits for the page.
+	_ = chromedp.Do(p.ctx, chromedp.Func(func(ctx context.Context, _ *chromedp.Target) error {
+		_, err := chromedp.Call(ctx, page.HandleJavaScriptDialog, page.HandleJavaScriptDialogParams{Accept: stay == nil})
+		return err
+	}))
+	if stay != nil {
+		close(stay)
+	}
+}
+
+// Zone puts the tab in a time zone, such as "Europe/Berlin". Pages that load from then on use it.
+func (p *Page) Zone(name string) *Page {
+	p.t.Helper()
+	return p.do("set the time zone", chromedp.Func(func(ctx context.Context, _ *chromedp.Target) error {
+		_, err := chromedp.Call(ctx, emulation.SetTimezoneOverride, emulation.SetTimezoneOverrideParams{TimezoneID: name})
+		return err
+	}))
 }
 
 // Back goes back in the history, whether the browser or htmx restores the page.

@@ -63,7 +63,7 @@ func (p *Page) Select(label, option string) *Page {
 // Press sends keys to whatever has the focus. Package chromedp/kb names the special ones.
 func (p *Page) Press(keys string) *Page {
 	p.t.Helper()
-	return p.settle().do("press keys", chromedp.KeyEvent(keys)).settle()
+	return p.await(nil, "keys", keys).do("press keys", chromedp.KeyEvent(keys)).settle()
 }
 
 // Focus moves the focus to a target, named as for Click.

@@ -2,13 +2,15 @@
 (() => {
   const dialog = document.getElementById("dialog");
   const alerts = document.getElementById("alerts");
-  const csrf = document.querySelector('meta[name="csrf-token"]')?.content;
+  const csrf = () => document.querySelector('meta[name="csrf-token"]')?.content;
   const on = (event, handler) => document.addEventListener(event, handler);
 
   const focusForm = (root) => {
     const fields = "input:not([type=hidden], [readonly], :disabled), select, textarea";
     const empty = [...root.querySelectorAll(fields)].find((field) => field.required && !field.value);
-    (root.querySelector('[aria-invalid="true"]') ?? (root === dialog ? null : empty) ?? root.querySelector(fields) ?? root.querySelector("[data-close]"))?.focus();
+    const first = root.querySelector('[aria-invalid="true"]') ?? (root === dialog ? null : empty) ?? root.querySelector(fields);
+    // A secret is its dialog's last fact.
+    (first ?? [...root.querySelectorAll("[data-once] [data-copy]")].at(-1) ?? root.querySelector("[data-close]"))?.focus();
   };
 
   const showAlerts = () => {
@@ -39,7 +41,9 @@
   };
 
   on("htmx:configRequest", (event) => {
-    if (csrf) event.detail.headers["X-CSRF-Token"] = csrf;
+    const { headers, elt } = event.detail;
+    if (csrf()) headers["X-CSRF-Token"] = csrf();
+    if (elt.dataset.openedBy) headers["X-Opened-By"] = elt.dataset.openedBy;
   });
   on("htmx:beforeSwap", (event) => {
     // An error page of a proxy is not ours to put into the page.
@@ -69,9 +73,6 @@
   });
   on("htmx:sendError", showFailure);
   on("htmx:timeout", showFailure);
-  on("closeDialog", () => dialog.close());
-  // A secret that was shown once must not stay in the page.
-  dialog.addEventListener("close", () => dialog.open || dialog.replaceChildren());
 
   const copy = async (button) => {
     try {
@@ -86,7 +87,6 @@
 
   on("click", ({ target }) => {
     const hit = (selector) => target.closest(selector);
-    if (hit("[data-close]")) dialog.close();
     // A download takes the list's filters along, which live in the page's address.
     if (hit('a[href*="/logs/export"]')) hit("a").search = location.search;
     if (hit("[data-dismiss]")) hit(".alert").remove();
@@ -133,7 +133,7 @@
       while (frame.previousElementSibling) frame.previousElementSibling.remove();
     });
     const form = make("form", { method: "post", action: holder.dataset.preview, target: frame.name, hidden: true });
-    for (const [name, value] of [...new FormData(holder.closest("form")), ["_csrf", csrf]]) form.append(make("input", { type: "hidden", name, value }));
+    for (const [name, value] of [...new FormData(holder.closest("form")), ["_csrf", csrf()]]) form.append(make("input", { type: "hidden", name, value }));
     dialog.querySelector(":scope > form[target]")?.remove();
     dialog.append(form);
     form.submit();
