@@ -140,6 +140,6 @@ func TestEditSavesOnlyWhatWasChanged(t *testing.T) {
 
 	t.Run("a post without a baseline saves every field", func(t *testing.T) {
 		admin.Do(http.MethodPut, consolePage(tn, "applications/"+app), Form{"name": "Posted", "requiredRole": ""}).Is(200)
-		tn.Get("applications/" + app).Has(J{"name": "Posted", "requiredRole": "", "public": false})
+		harness.Match(t, tn.Get("applications/"+app).Obj(), J{"name": "Posted", "requiredRole": "", "public": false})
 	})
 }
