@@ -51,7 +51,7 @@ func TestAdminWhoRequiresAFactorIsAskedToSetOneUp(t *testing.T) {
 	looksRight(p.Visit("/gui/settings").SeeIn("tr", "password,email"))
 	assert.Equal(t, 1, linesOf(p, ".chip a"), "the name of the tenant that overrides it")
 	p.Allow("status of 409").ClickIn("Sign-in methods", "Edit").Uncheck("password").Click("Save")
-	looksRight(p.See("would shut you out")).Click("Cancel")
+	looksRight(p.See("would shut you out")).Click("Cancel").Click("Discard")
 
 	p.ClickIn("Second factor required of", "Edit").Select("Second factor required of", "admins").Click("Save")
 	code := readKey(t, p.See("requires a second factor"))

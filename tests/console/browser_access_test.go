@@ -20,7 +20,7 @@ func TestBrowserExplainsAccessUndoesADeletionAndVerifiesTheLog(t *testing.T) {
 	checkLooks(p.Click("posts:read").SeeIn("h1", "posts:read").SeeIn("#list", bob.Email).SeeIn("#list", "Direct grant"))
 
 	p.Visit(consolePage(tn, "roles")).ClickIn("editor", "Permissions").Uncheck("posts:read").See("1 person would lose it")
-	p.Click("Cancel").ClickIn("editor", "Delete").See("2 people would lose posts:edit; 1 person would lose posts:read")
+	p.Click("Cancel").Click("Discard").ClickIn("editor", "Delete").See("2 people would lose posts:edit; 1 person would lose posts:read")
 	p.Click("Delete").NotSeeIn("#list", "editor")
 	p.Visit(consolePage(tn, "logs"))
 	checkLooks(p.ClickIn("Role deleted", "Undo").SeeIn("#dialog", "2 people"))

@@ -161,7 +161,7 @@ func TestBrowserDialogsWorkByKeyboard(t *testing.T) {
 
 	// The list is drawn anew after a change, and the focus must not fall back to the top of the page.
 	p.Focus("Edit editor").Press(kb.Enter).Has("[name=description]:focus")
-	p.Press(kb.Tab+kb.Tab+kb.Enter).SeeIn("#alerts", "Role saved").Has(`[aria-label="Edit editor"]:focus`)
+	p.Press("!"+kb.Tab+kb.Tab+kb.Enter).SeeIn("#alerts", "Role saved").Has(`[aria-label="Edit editor"]:focus`)
 
 	// Enter alone never destroys anything.
 	p.Focus("Delete editor").Press(kb.Enter).SeeIn("#dialog :focus", "Cancel")

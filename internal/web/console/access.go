@@ -14,7 +14,7 @@ import (
 )
 
 // viaCells shows one grant: its source, who made it and when, and its expiry.
-func viaCells(via rbac.Via) []ui.Cell {
+func viaCells(r *ui.Request, via rbac.Via) []ui.Cell {
 	given := ui.Cell{Sub: "By " + cmp.Or(via.GrantedByEmail, "the operator")}
 	switch {
 	case via.GrantedAt.Unix() <= 0:
@@ -30,7 +30,7 @@ func viaCells(via rbac.Via) []ui.Cell {
 	}
 	end := ui.When(via.Expires, "Never")
 	if via.Expires != nil {
-		end.Sub = ui.Exact(*via.Expires)
+		end.Sub = r.Exact(*via.Expires)
 	}
 	return []ui.Cell{route, given, end}
 }
@@ -51,7 +51,7 @@ func (c *console) effectiveSection(r *ui.Request, a account.Account) (ui.Section
 	rows := ui.Table{Columns: []string{"Permission", "Through", "Given", "Ends"}, Empty: "None. Assign a role that has some."}
 	for _, access := range explained {
 		for _, via := range access.Via {
-			rows.Rows = append(rows.Rows, ui.Row{Cells: append([]ui.Cell{permissionCell(r, access.Key)}, viaCells(via)...)})
+			rows.Rows = append(rows.Rows, ui.Row{Cells: append([]ui.Cell{permissionCell(r, access.Key)}, viaCells(r, via)...)})
 		}
 	}
 	section := ui.Section{Title: "Effective permissions", Table: &rows}
@@ -102,16 +102,16 @@ func granteeRow(r *ui.Request, b rbac.Grantee) (ui.Row, error) {
 		if via.Kind == authz.RoleGrant {
 			label = "Role " + via.Name
 		}
-		through.Chips = append(through.Chips, ui.Chip{Text: label, Note: untilLabel(via.Expires)})
+		through.Chips = append(through.Chips, ui.Chip{Text: label, Note: untilLabel(r, via.Expires)})
 	}
 	return ui.Row{Cells: []ui.Cell{user, through}}, nil
 }
 
-func untilLabel(end *time.Time) string {
+func untilLabel(r *ui.Request, end *time.Time) string {
 	if end == nil {
 		return ""
 	}
-	return "until " + end.UTC().Format("2 Jan 2006, 15:04 UTC")
+	return "until " + r.Minute(*end)
 }
 
 // countPeople formats a number of people. A capped number is a lower bound.

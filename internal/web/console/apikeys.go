@@ -105,7 +105,7 @@ func (c *console) updateKey(r *ui.Request, k apikey.Key) error {
 		return err
 	}
 	change := apikey.Patch{Name: r.Sent("name"), CurrentPassword: draft.CurrentPassword}
-	if r.Sent("expires") != nil && r.Value("expires") != ui.Date(k.Expires) {
+	if r.Sent("expires") != nil && r.Value("expires") != r.Date(k.Expires) {
 		change.Expires = &draft.Expires
 	}
 	return c.APIKeys.Update(r.Ctx, r.Actor, r.TenantID, k.AccountID, k.ID, change)

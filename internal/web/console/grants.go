@@ -54,7 +54,7 @@ func grantChips(r *ui.Request, a account.Account, kind authz.GrantKind) ui.Cell 
 		return ui.OrNone("")
 	}
 	for i, chip := range cell.Chips {
-		cell.Chips[i].Note = untilLabel(a.Grants.Find(kind, chip.Text).Expires)
+		cell.Chips[i].Note = untilLabel(r, a.Grants.Find(kind, chip.Text).Expires)
 		if r.Can(authz.ManageRBAC) {
 			cell.Chips[i].Remove = r.URL(ui.Path(grantsPath, a.ID, "delete"), "kind", string(kind), string(kind), chip.Text)
 		}
@@ -64,7 +64,7 @@ func grantChips(r *ui.Request, a account.Account, kind authz.GrantKind) ui.Cell 
 
 func (c *console) grantFields(r *ui.Request, _ *account.Account) ([]ui.Field, error) {
 	fields := []ui.Field{ui.Hidden("kind", string(grantKind(r))), accountField(r)}
-	end := ui.Field{Name: "expires", Label: "End (UTC)", Type: "datetime-local", Help: "Optional. It stops counting at that instant. Assigning again replaces the end."}
+	end := ui.Field{Name: "expires", Label: "End", Type: "datetime-local", Help: "Optional. It stops counting at that instant. Assigning again replaces the end."}
 	if grantKind(r) == authz.RoleGrant {
 		role, err := c.roleSelect(r, "role", "Role", "Choose a role")
 		return append(fields, role, end), err

@@ -82,13 +82,13 @@ func (c *console) logFilters(r *ui.Request) ([]ui.Field, error) {
 		choice.Options = append(choice.Options, ui.Option{Value: action, Label: actionLabel(action)})
 	}
 	return []ui.Field{
-		choice, {Name: "from", Label: "From", Type: "date"}, {Name: "to", Label: "To", Type: "date"},
+		choice, {Name: "from", Label: "From", Type: "date"}, {Name: "to", Label: "To", Type: "date", Help: r.Zone().String()},
 		narrowed("actor", "Only by one user"), narrowed("target", "Only about one user"),
 	}, err
 }
 
 func (c *console) listLogs(r *ui.Request, page paging.Request) (paging.Page[activity.Entry], error) {
-	from, fromErr := r.EndOfDay("from")
+	from, fromErr := r.StartOfDay("from")
 	to, toErr := r.EndOfDay("to")
 	if err := fault.First(fromErr, toErr); err != nil {
 		return paging.Page[activity.Entry]{}, err
@@ -100,14 +100,13 @@ func (c *console) listLogs(r *ui.Request, page paging.Request) (paging.Page[acti
 	if patch.Set(&filter.From, from); to != nil {
 		filter.To = to.Add(time.Second - time.Millisecond)
 	}
-	filter.From = filter.From.Truncate(24 * time.Hour)
 	return c.Activity.List(r.Ctx, r.Actor, scope(r), filter, page)
 }
 
 func (c *console) logDetail(r *ui.Request) (ui.Form, error) {
 	e, err := c.Activity.Get(r.Ctx, r.Actor, r.TenantID, r.Param("id"))
 	form := ui.Form{Title: actionLabel(e.Action), Wide: true, Links: undoButton(e), Facts: []ui.Fact{
-		{Label: "When", Cell: ui.Cell{Text: ui.Exact(e.Time)}},
+		{Label: "When", Cell: ui.Cell{Text: r.Exact(e.Time)}},
 		{Label: "Tenant", Cell: ui.Cell{Text: r.Frame.Scope}},
 		{Label: "By", Cell: ui.Cell{Text: actorName(e.Actor), Sub: e.IP}},
 		{Label: "Target", Cell: targetCell(e)},

@@ -118,7 +118,7 @@ func mailServerFields(_ *ui.Request, server *mail.Server) ([]ui.Field, error) {
 	if server.Port != 0 {
 		port.Value = strconv.Itoa(server.Port)
 	}
-	password := ui.Field{Name: "password", Label: "Password", Type: "password", Autocomplete: "new-password"}
+	password := ui.Field{Name: "password", Label: "Password", Type: "password", Autocomplete: "new-password", SecretFor: []string{"host", "port", "tls"}}
 	if server.HasPassword {
 		password.Help = "Leave it empty to keep the stored one. A new host or user name needs it again. Replacing it cannot be undone."
 	}
@@ -162,7 +162,7 @@ func (c *console) updateMailServer(r *ui.Request, server mail.Server) error {
 	}
 	change := mail.ServerPatch{
 		Name: r.Sent("name"), Host: r.Sent("host"), TLS: r.Sent("tls"), Username: r.Sent("username"),
-		FromAddress: r.Sent("fromAddress"), FromName: r.Sent("fromName"), Active: new(r.On("active")),
+		FromAddress: r.Sent("fromAddress"), FromName: r.Sent("fromName"), Active: r.Switched("active"),
 	}
 	if r.Sent("port") != nil {
 		change.Port = &port

@@ -36,7 +36,7 @@ func (c *console) roleRoutes(routes *ui.Routes) {
 			return c.RBAC.DeleteRole(r.Ctx, r.Actor, r.TenantID, role.Name)
 		},
 	}.mount(routes)
-	routes.Dialog("/gui/roles/{id}/permissions", authz.ManageRBAC, c.rolePermissionsForm, c.saveRolePermissions)
+	routes.Edit("/gui/roles/{id}/permissions", authz.ManageRBAC, c.rolePermissionsForm, c.saveRolePermissions)
 }
 
 func (c *console) getRole(r *ui.Request) (rbac.Role, error) {

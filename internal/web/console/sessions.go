@@ -84,7 +84,7 @@ func (c *console) sessionDetail(r *ui.Request) (ui.Form, error) {
 			{Label: "Client id", Cell: ui.OrNone(s.ClientID)},
 			{Label: "Address", Cell: ui.Cell{Text: s.IP}},
 			{Label: "Browser", Cell: ui.OrNone(s.UserAgent)},
-			{Label: "Signed in", Cell: ui.Cell{Text: ui.Exact(s.Created)}},
+			{Label: "Signed in", Cell: ui.Cell{Text: r.Exact(s.Created)}},
 			{Label: "Last seen", Cell: ui.Cell{Time: &s.LastSeen}},
 			{Label: "Expires", Cell: ui.Cell{Time: &s.Expires}},
 			{Label: "Id", Cell: ui.Cell{Text: s.ID, Code: true}},

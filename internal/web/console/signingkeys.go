@@ -36,13 +36,13 @@ func (c *console) signingKeyRoutes(routes *ui.Routes) {
 	})
 }
 
-func signingKeyRow(_ *ui.Request, key token.Key) (ui.Row, error) {
+func signingKeyRow(r *ui.Request, key token.Key) (ui.Row, error) {
 	status := ui.Status("Retired", "secondary")
 	if key.Signs {
 		status = ui.Status("Signing", "success")
 	} else if key.Published {
 		status = ui.Status("Published", "info")
-		status.Sub = "Until " + ui.Exact(key.NeededUntil)
+		status.Sub = "Until " + r.Exact(key.NeededUntil)
 	}
 	return ui.Row{Cells: []ui.Cell{{Text: key.ID, Code: true}, status, {Time: &key.Created}}}, nil
 }

@@ -50,7 +50,7 @@ func (c *console) verifyLog(r *ui.Request) (ui.Outcome, error) {
 	if len(verdict.Findings) > 0 {
 		findings := ui.Table{Columns: []string{"Finding", "When"}}
 		for _, f := range verdict.Findings {
-			findings.Rows = append(findings.Rows, ui.Row{Cells: []ui.Cell{{Text: ui.Sentence(f.Detail)}, {Text: ui.Exact(f.Time)}}})
+			findings.Rows = append(findings.Rows, ui.Row{Cells: []ui.Cell{{Text: ui.Sentence(f.Detail)}, {Text: r.Exact(f.Time)}}})
 		}
 		return ui.Outcome{Next: &ui.Form{
 			Title: "The log was tampered with", Error: "First: " + verdict.Findings[0].Detail + ".", Wide: true, Extra: "table", Data: findings,
@@ -60,7 +60,7 @@ func (c *console) verifyLog(r *ui.Request) (ui.Outcome, error) {
 		{Label: "Entries", Cell: ui.Cell{Text: ui.Number(verdict.Entries)}}, {Label: "Checkpoint", Cell: copyable(verdict.Checkpoint)},
 	}}
 	if !verdict.RetainedSince.IsZero() {
-		form.Facts = append(form.Facts, ui.Fact{Label: "Retained since", Cell: ui.Cell{Text: ui.Exact(verdict.RetainedSince)}})
+		form.Facts = append(form.Facts, ui.Fact{Label: "Retained since", Cell: ui.Cell{Text: r.Exact(verdict.RetainedSince)}})
 	}
 	if verdict.CheckpointTrimmed {
 		form.Note = "Your checkpoint is older than the entries that are retained, so it proves nothing more."

@@ -129,7 +129,7 @@ func EnrolmentForm(e factor.Enrolment) ui.Form {
 // RecoveryForm shows recovery codes this once.
 func RecoveryForm(codes []string) ui.Form {
 	return ui.Form{
-		Title: "Your recovery codes", Note: "Keep them somewhere safe. Each signs you in once, and they are never shown again.",
+		Title: "Your recovery codes", Once: true, Note: "Keep them somewhere safe. Each signs you in once, and they are never shown again.",
 		Facts: []ui.Fact{{Label: "Codes", Cell: ui.Cell{Text: strings.Join(codes, "\n"), Block: true, Copy: true}}},
 	}
 }

@@ -19,7 +19,7 @@ func (p Pages) passkeyRoutes(routes *ui.Routes) {
 	routes.Act("POST "+base, authz.None, func(r *ui.Request) (ui.Outcome, error) {
 		return p.factorChanged(r, "Passkey added.", p.Factors.AddPasskey(r.Ctx, r.Actor, []byte(r.Value("credential"))))
 	})
-	routes.Dialog(base+"/{passkey}/rename", authz.None, func(r *ui.Request) (ui.Form, error) {
+	routes.Edit(base+"/{passkey}/rename", authz.None, func(r *ui.Request) (ui.Form, error) {
 		passkey, err := p.Passkey(r, r.Actor.TenantID, r.Actor.AccountID)
 		return ui.Form{Title: "Rename the passkey", Submit: "Save", Fields: []ui.Field{{Name: "name", Label: "Name", Value: passkey.Name, Required: true}}}, err
 	}, func(r *ui.Request) (ui.Outcome, error) {

@@ -20,9 +20,6 @@ func Count(n int, noun string) string {
 	return Number(n) + " " + noun
 }
 
-// Exact writes a time in full, in UTC.
-func Exact(t time.Time) string { return exactIn(t, time.UTC) }
-
 // timeUnits are the units of Relative in seconds, largest first. A month and a year are the average ones.
 var timeUnits = []struct {
 	name    string
@@ -61,14 +58,6 @@ func Capital(s string) string {
 		return s
 	}
 	return string(unicode.ToUpper(first)) + s[size:]
-}
-
-// Date writes an optional time for a date field.
-func Date(t *time.Time) string {
-	if t == nil {
-		return ""
-	}
-	return t.UTC().Format(time.DateOnly)
 }
 
 // Device names the browser and system in a user agent, as far as it can.

@@ -36,9 +36,9 @@ func (r *Request) Value(name string) string { return r.Request().Form.Get(name) 
 // Values returns every value of a field.
 func (r *Request) Values(name string) []string { return r.Request().Form[name] }
 
-// Sent returns a field, or nil if the form did not have it.
+// Sent returns a field, or nil if the form did not have it or the person left it unchanged.
 func (r *Request) Sent(name string) *string {
-	if !r.Request().Form.Has(name) {
+	if !r.Request().Form.Has(name) || r.Unchanged(name) {
 		return nil
 	}
 	return new(r.Value(name))

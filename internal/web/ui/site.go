@@ -208,5 +208,6 @@ func (r *Request) GuardSession(sessionSecret string) error {
 		secret.Equal(request.Header.Get("X-CSRF-Token"), r.Frame.CSRF) || secret.Equal(r.Value("_csrf"), r.Frame.CSRF) {
 		return nil
 	}
+	r.offerCSRF()
 	return fault.New(fault.Forbidden, "this page is out of date (its CSRF token does not fit your session); reload it and try again").Coded(CodeStalePage)
 }
