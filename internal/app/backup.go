@@ -7,6 +7,7 @@ import (
 	"fmt"
 	"io"
 	"io/fs"
+	"math"
 	"os"
 	"path/filepath"
 
@@ -31,11 +32,23 @@ func openWithoutMigrating(ctx context.Context, cfg Config) (*sqlstore.DB, error)
 	return openSQLAt(ctx, cfg, databaseFile, 0)
 }
 
-// Backup writes the SQL database to a new file, which appears only when it is complete.
-func Backup(ctx context.Context, cfg Config, path string) (saved Archived, err error) {
+// BackupToFile is Backup into a new file, which appears only when it is complete.
+func BackupToFile(ctx context.Context, cfg Config, path string) (saved Archived, err error) {
 	if _, err := os.Lstat(path); err == nil {
 		return saved, fmt.Errorf("%s exists, and is not overwritten; name another file", path)
 	}
+	if _, err := os.Stat(filepath.Dir(path)); err != nil {
+		return saved, fmt.Errorf("cannot write %s: %w", path, err)
+	}
+	err = writeOnce(path, func(file io.Writer) (err error) {
+		saved, err = Backup(ctx, cfg, file)
+		return err
+	})
+	return saved, err
+}
+
+// Backup writes the SQL database as an archive. One that fails halfway gets no checksum, so Restore refuses it.
+func Backup(ctx context.Context, cfg Config, to io.Writer) (saved Archived, err error) {
 	db, err := openWithoutMigrating(ctx, cfg)
 	if err != nil {
 		return saved, err
@@ -51,24 +64,21 @@ func Backup(ctx context.Context, cfg Config, path string) (saved Archived, err e
 		return saved, cmp.Or(err, errors.New("there is no installation to back up; check DATA_DIR or DATABASE_URL"))
 	}
 	saved.Header = archive.Header{Created: clock.System(), Schema: db.Schema(), WithoutDirectory: cfg.Shared.URL != "", KeyID: keys[0].ID, SealedKey: keys[0].Sealed}
-	if _, err := os.Stat(filepath.Dir(path)); err != nil {
-		return saved, fmt.Errorf("cannot write %s: %w", path, err)
+	out, err := archive.NewWriter(to, saved.Header)
+	if err != nil {
+		return saved, err
 	}
-	err = writeOnce(path, func(file io.Writer) error {
-		out, err := archive.NewWriter(file, saved.Header)
-		if err == nil {
-			err = db.Dump(ctx, out)
-		}
-		saved.Rows = out.Rows
-		return cmp.Or(err, out.Close())
-	})
-	return saved, err
+	if err := db.Dump(ctx, out); err != nil {
+		return saved, err
+	}
+	saved.Rows = out.Rows
+	return saved, out.Close()
 }
 
 // Restore fills an empty database from an archive. It checks the archive, the database and the key
 // before it writes anything.
-func Restore(ctx context.Context, cfg Config, path string) (Archived, error) {
-	saved, err := readArchive(path, func(in *archive.Reader) error { return in.Each(nil, nil) })
+func Restore(ctx context.Context, cfg Config, file io.ReaderAt) (Archived, error) {
+	saved, err := readArchive(file, func(in *archive.Reader) error { return in.Each(nil, nil) })
 	if err != nil {
 		return saved, err
 	}
@@ -86,17 +96,12 @@ func Restore(ctx context.Context, cfg Config, path string) (Archived, error) {
 	if err != nil {
 		return saved, err
 	}
-	_, err = readArchive(path, func(in *archive.Reader) error { return db.Load(ctx, in) })
+	_, err = readArchive(file, func(in *archive.Reader) error { return db.Load(ctx, in) })
 	return saved, errors.Join(err, db.Close())
 }
 
-func readArchive(path string, read func(*archive.Reader) error) (Archived, error) {
-	file, err := os.Open(filepath.Clean(path))
-	if err != nil {
-		return Archived{}, err
-	}
-	defer func() { _ = file.Close() }()
-	in, err := archive.NewReader(file)
+func readArchive(file io.ReaderAt, read func(*archive.Reader) error) (Archived, error) {
+	in, err := archive.NewReader(io.NewSectionReader(file, 0, math.MaxInt64))
 	if err != nil {
 		return Archived{}, err
 	}

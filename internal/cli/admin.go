@@ -25,20 +25,24 @@ func adminCommand() *cobra.Command {
 		return fmt.Sprintf("Made the system admin %s, in tenant %s.%s", admin.Email, admin.TenantID, note), err
 	})
 
-	var tenantID string
+	var tenant string
 	reset := passwordCommand("reset EMAIL", "Get a locked-out admin back in", func(ctx context.Context, a *app.App, draft account.Draft) (string, error) {
+		home, err := findTenant(ctx, a, tenant)
+		if err != nil {
+			return "", err
+		}
 		email := draft.Email
-		err := a.Accounts.ResetAccess(ctx, authz.Operator(), tenantID, email, draft.Password, draft.MustChangePassword)
+		err = a.Accounts.ResetAccess(ctx, authz.Operator(), home.ID, email, draft.Password, draft.MustChangePassword)
 		if fault.Is(err, fault.NotFound) {
-			err = fmt.Errorf("%w: there is no %s in tenant %s; name another tenant with --tenant", err, email, tenantID)
+			err = fmt.Errorf("%w: there is no %s in tenant %s; name another tenant with --tenant", err, email, home.Name)
 		}
 		if err != nil {
 			return "", err
 		}
-		note, err := allowPasswords(ctx, a, tenantID)
+		note, err := allowPasswords(ctx, a, home.ID)
 		return fmt.Sprintf("%s has a new password, is enabled and unlocked, has no second factor or passkey, and was signed out everywhere.%s", email, note), err
 	})
-	reset.Flags().StringVar(&tenantID, "tenant", authz.SystemTenant, "the `id` of the account's tenant")
+	reset.Flags().StringVar(&tenant, "tenant", authz.SystemTenant, "the `id` or name of the account's tenant")
 
 	return group("admin", "Make an admin, or get one back in", create, reset)
 }

@@ -8,6 +8,7 @@ import (
 
 	"github.com/gatehouse-id/gatehouse/internal/app"
 	"github.com/gatehouse-id/gatehouse/internal/core/authz"
+	"github.com/gatehouse-id/gatehouse/internal/core/tenant"
 	"github.com/gatehouse-id/gatehouse/internal/core/transfer"
 )
 
@@ -15,7 +16,7 @@ func exportCommand() *cobra.Command {
 	var tenant string
 	var how transfer.Export
 	cmd := &cobra.Command{
-		Use: "export --tenant ID", Short: "Write a tenant's accounts to standard output", Args: cobra.NoArgs,
+		Use: "export --tenant TENANT", Short: "Write a tenant's accounts to standard output", Args: cobra.NoArgs,
 		RunE: func(cmd *cobra.Command, _ []string) error {
 			return withTenant(cmd.Context(), tenant, func(a *app.App, tenantID string) error {
 				return a.Transfer.Export(cmd.Context(), authz.Operator(), tenantID, how, cmd.OutOrStdout())
@@ -36,13 +37,22 @@ func tenantFlag(cmd *cobra.Command, tenant *string) {
 // withTenant is withApp for work in one tenant.
 func withTenant(ctx context.Context, typed string, work func(a *app.App, tenantID string) error) error {
 	return withApp(ctx, func(a *app.App) error {
-		tenantID, err := a.Tenants.Resolve(ctx, typed)
-		if err == nil {
-			_, err = a.Tenants.Public(ctx, tenantID)
-		}
+		found, err := findTenant(ctx, a, typed)
 		if err != nil {
-			return fmt.Errorf("--tenant %s: %w", typed, err)
+			return err
 		}
-		return work(a, tenantID)
+		return work(a, found.ID)
 	})
+}
+
+// findTenant reads the value of a --tenant flag: an id, a name or a domain.
+func findTenant(ctx context.Context, a *app.App, typed string) (found tenant.Tenant, err error) {
+	id, err := a.Tenants.Resolve(ctx, typed)
+	if err == nil {
+		found, err = a.Tenants.Public(ctx, id)
+	}
+	if err != nil {
+		return found, fmt.Errorf("--tenant %s: %w", typed, err)
+	}
+	return found, nil
 }

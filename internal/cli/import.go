@@ -1,13 +1,11 @@
 package cli
 
 import (
-	"cmp"
 	"encoding/json"
 	"errors"
 	"fmt"
 	"io"
 	"os"
-	"path/filepath"
 	"runtime/debug"
 	"slices"
 	"strings"
@@ -26,21 +24,28 @@ import (
 // importMemory makes the collector work harder before an import's set of addresses doubles the heap.
 const importMemory = 96 << 20
 
+// pipeLimit is enough of a pipe for an import to tell that it is too long.
+const pipeLimit = transfer.MaxFile + 1
+
 func importCommand() *cobra.Command {
 	var tenant, firebaseFile string
 	var asJSON bool
 	var job transfer.Job
 	cmd := &cobra.Command{
-		Use: "import --tenant ID FILE...", Short: "Bring accounts in from a spreadsheet, Keycloak, Auth0 or Firebase", Args: cobra.MinimumNArgs(1),
+		Use: "import --tenant TENANT FILE...", Short: "Bring accounts in from a spreadsheet, Keycloak, Auth0 or Firebase", Args: cobra.MinimumNArgs(1),
 		Long: "Bring accounts in, with their password hashes, from CSV, TSV, xlsx, or an export of Gatehouse, Keycloak, Auth0 or Firebase.\n" +
 			"The format is recognised from the content; - is standard input. The server may be running.\n" +
 			"A row that fails stops no other, and makes the exit status 1. After an interruption, run the same command again.",
 		RunE: func(cmd *cobra.Command, paths []string) (err error) {
+			named := append([]string{firebaseFile}, paths...)
+			if i := slices.Index(named, standardStream); i >= 0 && slices.Contains(named[i+1:], standardStream) {
+				return errors.New("standard input can be read only once; give - for one file at most")
+			}
 			if job.FirebaseHashConfig, err = readSmallText(firebaseFile); err != nil {
 				return fmt.Errorf("--firebase-hash-config: %w", err)
 			}
 			for _, path := range paths {
-				file, size, err := openSeekable(path)
+				file, size, err := openSeekable(path, pipeLimit)
 				if err != nil {
 					return err
 				}
@@ -127,51 +132,11 @@ func describeImport(report transfer.Report) string {
 	return strings.Join(lines, "\n") + "\n"
 }
 
-type seekable interface {
-	io.ReaderAt
-	io.Closer
-}
-
-// pipeCopy is a temporary file that could not be removed while open, as on Windows.
-type pipeCopy struct{ *os.File }
-
-func (c pipeCopy) Close() error { return errors.Join(c.File.Close(), os.Remove(c.Name())) }
-
-// openSeekable copies a pipe to a temporary file, since an import reads its files more than once.
-func openSeekable(path string) (_ seekable, size int64, err error) {
-	file := os.Stdin
-	if path != "-" {
-		if file, err = os.Open(filepath.Clean(path)); err != nil {
-			return nil, 0, err
-		}
-	}
-	info, err := file.Stat()
-	if err == nil && info.Mode().IsRegular() {
-		return file, info.Size(), nil
-	}
-	defer func(pipe *os.File) { _ = pipe.Close() }(file)
-	if err != nil || info.IsDir() {
-		return nil, 0, cmp.Or(err, fmt.Errorf("%s is a directory; name the files in it", path))
-	}
-	copied, err := os.CreateTemp("", "gatehouse-import-*")
-	if err != nil {
-		return nil, 0, err
-	}
-	var opened seekable = copied
-	if os.Remove(copied.Name()) != nil { // it stays readable while it is open
-		opened = pipeCopy{copied}
-	}
-	if size, err = io.Copy(copied, io.LimitReader(file, transfer.MaxFile+1)); err != nil {
-		return nil, 0, errors.Join(err, opened.Close())
-	}
-	return opened, size, nil
-}
-
 func readSmallText(path string) (string, error) {
 	if path == "" {
 		return "", nil
 	}
-	file, size, err := openSeekable(path)
+	file, size, err := openSeekable(path, pipeLimit)
 	if err != nil {
 		return "", err
 	}
