@@ -3,6 +3,7 @@ package mail
 
 import (
 	"context"
+	"strings"
 	"time"
 
 	"github.com/gatehouse-id/gatehouse/internal/kit/paging"
@@ -83,6 +84,9 @@ const (
 	Expired Status = "expired"
 )
 
+// Undelivered is a filter, and no message's status. It matches those that failed, expired or are being retried.
+const Undelivered Status = "undelivered"
+
 // Entry is a message in the outbox, without its contents.
 type Entry struct {
 	ID        string
@@ -100,12 +104,20 @@ type Entry struct {
 	Expires time.Time
 }
 
+// Retrying reports whether an attempt has failed, and another will follow.
+func (e Entry) Retrying() bool { return e.Status == Queued && e.Answer != "" }
+
+// WrittenToFile reports whether the message counts as sent only because there was no server.
+func (e Entry) WrittenToFile() bool {
+	return e.Status == Sent && strings.HasPrefix(e.Answer, fileAnswer)
+}
+
 // OutboxRepository stores messages with their sealed contents.
 type OutboxRepository interface {
 	Create(ctx context.Context, entry Entry, sealed []byte) error
 	// Read looks in all tenants if tenantID is empty.
 	Read(ctx context.Context, tenantID, id string) (Entry, error)
-	// List is newest first. An empty tenantID or status matches all.
+	// List is newest first. An empty tenantID or status matches all; status may also be Undelivered.
 	List(ctx context.Context, tenantID string, status Status, page paging.Request) (paging.Page[Entry], error)
 	// DueTenants lists the tenants for which Claim would find a message.
 	DueTenants(ctx context.Context, now time.Time) ([]string, error)

@@ -95,8 +95,8 @@ func (s *Service) Outbox(ctx context.Context, actor authz.Principal, tenantID st
 	if err := s.authorize(ctx, actor, tenantID); err != nil {
 		return paging.Page[Entry]{}, err
 	}
-	if !slices.Contains([]Status{"", Queued, Sent, Failed, Expired}, status) {
-		return paging.Page[Entry]{}, fault.Field("status", "must be queued, sent, failed or expired")
+	if !slices.Contains([]Status{"", Queued, Sent, Failed, Expired, Undelivered}, status) {
+		return paging.Page[Entry]{}, fault.Field("status", "must be queued, sent, failed, expired or undelivered")
 	}
 	return s.deps.Outbox.List(ctx, tenantID, status, page)
 }

@@ -20,6 +20,8 @@ const (
 	// testTimeout leaves time to reply within the request that asked for the test.
 	testTimeout = 20 * time.Second
 	maxAnswer   = 500
+	// fileAnswer starts the answer to a message that was written to a file.
+	fileAnswer = "no mail server is set; written to outbox/"
 )
 
 // Environment is the server that the configuration names; with an empty Host there is none.
@@ -56,6 +58,17 @@ func (s *Service) ActiveSource(ctx context.Context, actor authz.Principal, tenan
 	}
 	source, _, err := s.activeServer(ctx, tenantID)
 	return source, err
+}
+
+// HasServer tells whether a tenant's mail goes to a server, and not into files. Any of its people may ask.
+func (s *Service) HasServer(ctx context.Context, actor authz.Principal, tenantID string) (bool, error) {
+	if actor.AccountID == "" || actor.TenantID != tenantID {
+		if err := actor.RequireScope(tenantID); err != nil {
+			return false, err
+		}
+	}
+	source, _, err := s.activeServer(ctx, tenantID)
+	return source != FromNone, err
 }
 
 func (s *Service) activeServer(ctx context.Context, tenantID string) (Source, *StoredServer, error) {
@@ -132,7 +145,7 @@ func (s *Service) dispatch(ctx context.Context, r route, envelope Envelope) (ans
 		return "", fmt.Errorf("no mail server is set, and the file could not be written: %w", err)
 	}
 	s.deps.Log.InfoContext(ctx, "no mail server is set, so the mail was written to a file", "file", path)
-	return "no mail server is set; written to outbox/" + name, nil
+	return fileAnswer + name, nil
 }
 
 // writeFile renames the file into place, so that a reader never finds half a message.
@@ -152,6 +165,7 @@ func writeFile(path string, envelope Envelope) error {
 
 // TestResult is what became of a test message.
 type TestResult struct {
+	// Accepted says that a server took it; being written to a file does not count.
 	Accepted bool
 	// Answer is the server's reply, or the reason why there was none.
 	Answer string
@@ -180,7 +194,7 @@ func (s *Service) TestServer(ctx context.Context, actor authz.Principal, tenantI
 		ID: ident.New(), FromName: "Gatehouse", To: to, Date: s.deps.Now(),
 		Rendered: Rendered{Subject: "Test message from Gatehouse", HTML: "<p>" + line + "</p>", Text: line},
 	})
-	return TestResult{Accepted: failure == nil, Answer: describeOutcome(answer, failure)}, nil
+	return TestResult{Accepted: failure == nil && r.source != FromNone, Answer: describeOutcome(answer, failure)}, nil
 }
 
 func (s *Service) routeToTest(ctx context.Context, actor authz.Principal, tenantID, id string) (route, activity.Target, error) {

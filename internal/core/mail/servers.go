@@ -20,23 +20,25 @@ const (
 )
 
 // ServerDraft is a new server. TLS defaults to starttls, Port to the usual one for TLS, and Name
-// to the host. The first server of a scope is active in any case.
+// to the host. With a nil Active, only the first server of a scope is active.
 type ServerDraft struct {
 	Name, Host              string
 	Port                    int
 	TLS, Username, Password string
 	FromAddress, FromName   string
-	Active                  bool
+	Active                  *bool
 }
 
-// ServerPatch changes the fields that are set. A new host or user name drops the stored password,
-// which would otherwise go to a server for which it was not meant.
+// ServerPatch changes the fields that are set. A new host or user name, or the end of encryption, drops the
+// stored password, which would otherwise go where it was not meant to.
 type ServerPatch struct {
 	Name, Host              *string
 	Port                    *int
 	TLS, Username, Password *string
 	FromAddress, FromName   *string
 	Active                  *bool
+	// KeepPassword refuses such a change unless it brings the password, or removes the user name.
+	KeepPassword bool
 }
 
 // Servers lists a tenant's servers or, with an empty tenantID, those for all tenants.
@@ -86,7 +88,7 @@ func (s *Service) CreateServer(ctx context.Context, actor authz.Principal, tenan
 		case len(others) >= maxServers:
 			return fault.New(fault.Conflict, "there are %d mail servers already; delete one first", maxServers)
 		}
-		server.Active = d.Active || len(others) == 0
+		server.Active = *cmp.Or(d.Active, new(len(others) == 0))
 		if err := server.clean(); err != nil {
 			return err
 		}
@@ -117,7 +119,11 @@ func (s *Service) UpdateServer(ctx context.Context, actor authz.Principal, tenan
 		if server.Host != before.Host || server.Port != before.Port {
 			server.Trusted = actor.RequireSystem() == nil
 		}
-		if server.Host != before.Host || server.Username != before.Username || (server.TLS == "none" && before.TLS != "none") {
+		if exposure := passwordExposure(before.Server, server.Server); exposure != "" {
+			if p.KeepPassword && p.Password == nil && before.HasPassword && server.Username != "" {
+				return fault.Field("password", "must be typed again, since the stored one is never sent %s. "+
+					"If the server needs none, empty the user name", exposure)
+			}
 			server.SealedPassword, server.HasPassword = nil, false
 		}
 		if p.Password != nil {
@@ -136,6 +142,19 @@ func (s *Service) UpdateServer(ctx context.Context, actor authz.Principal, tenan
 		return s.record(ctx, actor, tenantID, "updated", server.target(), before.fields(), after)
 	})
 	return server.Server, err
+}
+
+// passwordExposure says how a change would send the stored password where it was not meant to go, if it would.
+func passwordExposure(before, after Server) string {
+	switch {
+	case after.Host != before.Host:
+		return "to another host"
+	case after.Username != before.Username:
+		return "for another user"
+	case after.TLS == "none" && before.TLS != "none":
+		return "with less encryption"
+	}
+	return ""
 }
 
 // DeleteServer removes a server. If it was in use, mail falls back on the next Source.

@@ -41,7 +41,11 @@ func (r outbox) Read(ctx context.Context, tenantID, id string) (mail.Entry, erro
 func (r outbox) List(ctx context.Context, tenantID string, status mail.Status, page paging.Request) (paging.Page[mail.Entry], error) {
 	list := listing[mail.Entry]{db: r.db, columns: outboxColumns, from: "outbox", read: scanOutboxEntry, keys: []string{"seq"}, descending: true}
 	list.filter("tenant_id = ?", tenantID)
-	list.filter("status = ?", string(status))
+	if status == mail.Undelivered {
+		list.where("(status IN ('failed', 'expired') OR (status = 'queued' AND answer <> ''))")
+	} else {
+		list.filter("status = ?", string(status))
+	}
 	return list.page(ctx, page)
 }
 

@@ -66,6 +66,22 @@ func (s *recordsSuite) TestFailedMessageCanBeRequeuedUntilItExpires() {
 	s.fails(fault.NotFound, got(s.Outbox.Read(s.ctx(), s.home, id)).err)
 }
 
+func (s *recordsSuite) TestUndeliveredListsWhatFailedExpiredOrIsRetried() {
+	for _, outcome := range []mail.Status{mail.Sent, mail.Failed, mail.Expired, mail.Queued} {
+		s.addMail(s.home, string(outcome))
+		entry := got(s.claimMail(0)).must(s.T())
+		entry.Status, entry.Answer = outcome, "an answer"
+		s.ok(s.Outbox.RecordOutcome(s.ctx(), entry))
+	}
+	s.addMail(s.home, "untried")
+	var listed []string
+	for _, entry := range got(s.Outbox.List(s.ctx(), s.home, mail.Undelivered, firstPage())).must(s.T()).Items {
+		listed = append(listed, entry.AccountID)
+	}
+	s.Equal([]string{"queued", "expired", "failed"}, listed)
+	s.Empty(got(s.Outbox.List(s.ctx(), s.other, mail.Undelivered, firstPage())).must(s.T()).Items)
+}
+
 func (s *recordsSuite) TestMessagesStayInTheirTenantAndLeaveWithTheirAccount() {
 	adas, bobs := s.addMail(s.home, "ada"), s.addMail(s.home, "bob")
 	s.ok(s.Dependents.DeleteOfAccount(s.ctx(), s.home, "ada"))

@@ -38,7 +38,14 @@ type newMailServer struct {
 }
 
 func (s *server) createMailServer(c *call, in newMailServer) (mailServerView, error) {
-	added, err := s.Mail.CreateServer(c.ctx, c.actor, c.tenantID, mail.ServerDraft(in))
+	draft := mail.ServerDraft{
+		Name: in.Name, Host: in.Host, Port: in.Port, TLS: in.TLS, Username: in.Username, Password: in.Password,
+		FromAddress: in.FromAddress, FromName: in.FromName,
+	}
+	if in.Active { // false counts as left out, since many clients send it by default
+		draft.Active = &in.Active
+	}
+	added, err := s.Mail.CreateServer(c.ctx, c.actor, c.tenantID, draft)
 	if err == nil {
 		c.locate(added.ID)
 	}
@@ -68,7 +75,10 @@ type mailServerChange struct {
 }
 
 func (s *server) updateMailServer(c *call, in mailServerChange) error {
-	_, err := s.Mail.UpdateServer(c.ctx, c.actor, c.tenantID, c.Param("id"), mail.ServerPatch(in))
+	_, err := s.Mail.UpdateServer(c.ctx, c.actor, c.tenantID, c.Param("id"), mail.ServerPatch{
+		Name: in.Name, Host: in.Host, Port: in.Port, TLS: in.TLS, Username: in.Username, Password: in.Password,
+		FromAddress: in.FromAddress, FromName: in.FromName, Active: in.Active,
+	})
 	return err
 }
 

@@ -15,11 +15,12 @@ type mailTemplateView struct {
 	Template   string   `json:"template" doc:"The body, a Go html/template"`
 	Variables  []string `json:"variables" doc:"All that the template may use"`
 	Customized bool     `json:"customized" doc:"False for the default"`
+	Warning    string   `json:"warning,omitempty" doc:"Set if the mail leaves out its link or code"`
 }
 
 func viewMailTemplate(t mail.Template) mailTemplateView {
 	return mailTemplateView{
-		Name: t.Type.Name, Subject: t.Subject, Template: t.Body, Customized: t.Customized,
+		Name: t.Type.Name, Subject: t.Subject, Template: t.Body, Customized: t.Customized, Warning: t.Warning(),
 		Variables: slices.Concat(mail.CommonVariables, t.Type.Variables),
 	}
 }
