@@ -6,6 +6,7 @@ import (
 	"github.com/gatehouse-id/gatehouse/internal/core/authz"
 	"github.com/gatehouse-id/gatehouse/internal/core/mail"
 	"github.com/gatehouse-id/gatehouse/internal/kit/paging"
+	"github.com/gatehouse-id/gatehouse/internal/kit/text"
 	"github.com/gatehouse-id/gatehouse/internal/web/ui"
 )
 
@@ -19,6 +20,10 @@ func (c *console) outboxRoutes(routes *ui.Routes) {
 	routes.Act("POST "+outboxPath+"/{id}/retry", authz.TenantAdmin, func(r *ui.Request) (ui.Outcome, error) {
 		return ui.Outcome{Message: "The mail is being tried again.", Event: "emailRetried"}, c.Mail.Retry(r.Ctx, r.Actor, scope(r), r.Param("id"))
 	})
+}
+
+func failuresAddress(r *ui.Request) string {
+	return r.URL(outboxPath, "status", string(mail.Undelivered))
 }
 
 func (c *console) outboxPage(r *ui.Request) error {
@@ -36,7 +41,7 @@ func (c *console) outboxTable() table[mail.Entry] {
 	return table[mail.Entry]{
 		columns: []string{"Recipient", "Status", "Last answer", "Queued"}, empty: "No mail has been sent lately.", row: outboxRow,
 		filters: func(*ui.Request) ([]ui.Field, error) {
-			options := []ui.Option{{Label: "Any status"}}
+			options := []ui.Option{{Label: "Any status"}, {Value: string(mail.Undelivered), Label: "Any failure"}}
 			for _, status := range []mail.Status{mail.Queued, mail.Sent, mail.Failed, mail.Expired} {
 				options = append(options, ui.Option{Value: string(status), Label: ui.Capital(string(status))})
 			}
@@ -50,13 +55,15 @@ func (c *console) outboxTable() table[mail.Entry] {
 
 func outboxRow(r *ui.Request, entry mail.Entry) (ui.Row, error) {
 	status := ui.Status(ui.Capital(string(entry.Status)), outboxTones[entry.Status])
-	waiting := entry.Status == mail.Queued && entry.Answer != ""
-	if waiting {
+	switch {
+	case entry.WrittenToFile():
+		status = ui.Status("Saved as a file", "warning")
+	case entry.Retrying():
 		status = ui.Status("Retrying", "warning")
 		status.Sub = ui.Count(entry.Attempts, "attempt") + " so far"
 	}
 	row := ui.Row{Cells: []ui.Cell{{Text: entry.To, Sub: entry.Type}, status, {Sub: entry.Answer}, {Time: &entry.Created}}}
-	if (waiting || entry.Status == mail.Failed) && entry.Expires.After(r.Site.Now()) {
+	if (entry.Retrying() || entry.Status == mail.Failed) && entry.Expires.After(r.Site.Now()) {
 		row.Actions = []ui.Action{ui.Posts("Retry", r.URL(ui.Path(outboxPath, entry.ID, "retry")))}
 	}
 	return row, nil
@@ -74,12 +81,26 @@ func (c *console) addMail(r *ui.Request, tenantID string, view *dashboardView) e
 			ui.Action{Label: "Add a server", URL: r.URL(mailServersPath)},
 		})
 	}
-	failed, err := c.Mail.Outbox(r.Ctx, r.Actor, tenantID, mail.Failed, counting)
-	if failed.Total > 0 {
-		view.Attention = append(view.Attention, warning{
-			"Some mail could not be delivered: " + total(failed) + " in the outbox.",
-			ui.Action{Label: "View failures", URL: r.URL(outboxPath, "status", string(mail.Failed))},
-		})
+	failures, err := c.Mail.Outbox(r.Ctx, r.Actor, tenantID, mail.Undelivered, counting)
+	if err != nil || len(failures.Items) == 0 {
+		return err
 	}
-	return err
+	view.Attention = append(view.Attention, warning{
+		"Some mail could not be delivered: " + total(failures) + " in the outbox. The newest " + describeFailure(failures.Items[0]),
+		ui.Action{Label: "View failures", URL: failuresAddress(r)},
+	})
+	return nil
+}
+
+func describeFailure(entry mail.Entry) string {
+	cause := text.Clip(entry.Answer, 200)
+	switch {
+	case entry.Retrying():
+		return "is being retried: " + cause
+	case entry.Status == mail.Failed:
+		return "failed: " + cause
+	case cause == "":
+		return "expired before it was tried."
+	}
+	return "expired: " + cause
 }

@@ -29,7 +29,7 @@ func serverScope(r *ui.Request) string {
 }
 
 func (c *console) mailServerRoutes(routes *ui.Routes) {
-	resource[mail.Server]{
+	servers := resource[mail.Server]{
 		path: mailServersPath, noun: "mail server", event: "emailServer", manage: authz.TenantAdmin,
 		table: c.mailServerTable(), fields: mailServerFields, create: c.createMailServer, update: c.updateMailServer,
 		get: c.getMailServer, name: func(server mail.Server) string { return server.Name },
@@ -42,7 +42,9 @@ func (c *console) mailServerRoutes(routes *ui.Routes) {
 		remove: func(r *ui.Request, server mail.Server) error {
 			return c.Mail.DeleteServer(r.Ctx, r.Actor, server.TenantID, server.ID)
 		},
-	}.mount(routes)
+	}
+	servers.mount(routes)
+	servers.warnAfterSave(routes, func(r *ui.Request, server mail.Server) (string, error) { return c.own.MailWarning(r, server.TenantID) })
 	routes.Replace("GET "+mailServersPath, c.mailServersPage)
 	routes.Dialog(mailServersPath+"/test", authz.TenantAdmin, c.mailTestForm, c.testMailServer)
 	routes.Dialog(mailServersPath+"/{id}/test", authz.TenantAdmin, c.mailTestForm, c.testMailServer)
@@ -101,7 +103,7 @@ func (c *console) mailServersPage(r *ui.Request) error {
 	}
 	recent, err := c.outboxTable().list(r, paging.Request{Size: 8})
 	outbox, err := c.outboxTable().excerpt(r, ui.Section{Title: "Outbox", Actions: []ui.Action{
-		{Label: "Failures", URL: r.URL(outboxPath, "status", string(mail.Failed))}, {Label: "All mail", URL: r.URL(outboxPath)},
+		{Label: "Failures", URL: failuresAddress(r)}, {Label: "All mail", URL: r.URL(outboxPath)},
 	}}, recent, err)
 	if err != nil {
 		return err
@@ -114,13 +116,14 @@ func (c *console) mailServersPage(r *ui.Request) error {
 
 func mailServerFields(_ *ui.Request, server *mail.Server) ([]ui.Field, error) {
 	server = cmp.Or(server, &mail.Server{Active: true})
-	port := ui.Field{Name: "port", Label: "Port", Type: "number", Help: "Leave it empty for the usual one."}
-	if server.Port != 0 {
+	port := ui.Field{Name: "port", Label: "Port", Type: "number", Help: "Leave it empty for the usual one, which follows the encryption."}
+	if server.Port != mail.UsualPort(server.TLS) {
 		port.Value = strconv.Itoa(server.Port)
 	}
 	password := ui.Field{Name: "password", Label: "Password", Type: "password", Autocomplete: "new-password", SecretFor: []string{"host", "port", "tls"}}
 	if server.HasPassword {
-		password.Help = "Leave it empty to keep the stored one. A new host or user name needs it again. Replacing it cannot be undone."
+		password.Help = "Leave it empty to keep the stored one. A new host or user name, or no encryption, needs it again. " +
+			"Emptying the user name removes it. Replacing it cannot be undone."
 	}
 	return []ui.Field{
 		{Name: "host", Label: "Host", Value: server.Host, Required: true, Help: "Such as smtp.example.com."},
@@ -146,13 +149,17 @@ func mailPort(r *ui.Request) (int, error) {
 
 func (c *console) createMailServer(r *ui.Request) (ui.Outcome, error) {
 	port, err := mailPort(r)
-	if err == nil {
-		_, err = c.Mail.CreateServer(r.Ctx, r.Actor, serverScope(r), mail.ServerDraft{
-			Name: r.Value("name"), Host: r.Value("host"), Port: port, TLS: r.Value("tls"), Username: r.Value("username"), Password: r.Value("password"),
-			FromAddress: r.Value("fromAddress"), FromName: r.Value("fromName"), Active: r.On("active"),
-		})
+	if err != nil {
+		return ui.Outcome{}, err
 	}
-	return ui.Outcome{}, err
+	server, err := c.Mail.CreateServer(r.Ctx, r.Actor, serverScope(r), mail.ServerDraft{
+		Name: r.Value("name"), Host: r.Value("host"), Port: port, TLS: r.Value("tls"), Username: r.Value("username"), Password: r.Value("password"),
+		FromAddress: r.Value("fromAddress"), FromName: r.Value("fromName"), Active: new(r.On("active")),
+	})
+	if err != nil || server.Active {
+		return ui.Outcome{}, err
+	}
+	return ui.Outcome{Message: "Mail server created. No mail goes through it until you switch it on."}, nil
 }
 
 func (c *console) updateMailServer(r *ui.Request, server mail.Server) error {
@@ -162,9 +169,10 @@ func (c *console) updateMailServer(r *ui.Request, server mail.Server) error {
 	}
 	change := mail.ServerPatch{
 		Name: r.Sent("name"), Host: r.Sent("host"), TLS: r.Sent("tls"), Username: r.Sent("username"),
-		FromAddress: r.Sent("fromAddress"), FromName: r.Sent("fromName"), Active: r.Switched("active"),
+		FromAddress: r.Sent("fromAddress"), FromName: r.Sent("fromName"), Active: r.Switched("active"), KeepPassword: true,
 	}
-	if r.Sent("port") != nil {
+	// The form shows the usual port as an empty field, so that it follows the encryption.
+	if r.Sent("port") != nil || server.Port == mail.UsualPort(server.TLS) {
 		change.Port = &port
 	}
 	if r.Value("password") != "" {
@@ -175,23 +183,28 @@ func (c *console) updateMailServer(r *ui.Request, server mail.Server) error {
 }
 
 func (c *console) mailTestForm(r *ui.Request) (ui.Form, error) {
-	if r.Param("id") != "" {
-		if _, err := c.getMailServer(r); err != nil {
-			return ui.Form{}, err
-		}
-	}
-	return ui.Form{Title: "Send a test mail", Intro: "It leaves at once, and you see the server's answer.", Submit: "Send", Fields: []ui.Field{
+	form := ui.Form{Title: "Send a test mail", Intro: "It leaves at once, and you see the server's answer.", Submit: "Send", Fields: []ui.Field{
 		{Name: "to", Label: "Recipient", Type: "email", Value: r.Actor.Email, Required: true},
-	}}, nil
+	}}
+	if r.Param("id") != "" {
+		_, err := c.getMailServer(r)
+		return form, err
+	}
+	return c.own.WarnWithoutMail(r, serverScope(r), form)
 }
 
 func (c *console) testMailServer(r *ui.Request) (ui.Outcome, error) {
 	result, err := c.Mail.TestServer(r.Ctx, r.Actor, serverScope(r), r.Param("id"), r.Value("to"))
+	if err != nil {
+		return ui.Outcome{}, err
+	}
 	title, status := "The test mail was not sent", ui.Status("Failed", "danger")
 	if result.Accepted {
 		title, status = "The test mail was accepted", ui.Status("Accepted", "success")
 	}
-	return ui.Outcome{Event: "emailServerTested", Next: &ui.Form{Title: title, Facts: []ui.Fact{
-		{Label: "Result", Cell: status}, {Label: "Answer", Cell: ui.Cell{Text: result.Answer}},
-	}}}, err
+	form := ui.Form{Title: title, Facts: []ui.Fact{{Label: "Result", Cell: status}, {Label: "Answer", Cell: ui.Cell{Text: result.Answer}}}}
+	if r.Param("id") == "" {
+		form, err = c.own.WarnWithoutMail(r, serverScope(r), form)
+	}
+	return ui.Outcome{Event: "emailServerTested", Next: &form}, err
 }

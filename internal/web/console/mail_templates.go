@@ -16,7 +16,7 @@ import (
 const mailTemplatesPath = "/gui/email-templates"
 
 func (c *console) mailTemplateRoutes(routes *ui.Routes) {
-	resource[mail.Template]{
+	templates := resource[mail.Template]{
 		path: mailTemplatesPath, noun: "template", event: "emailTemplate", manage: authz.TenantAdmin, deleteVerb: "Reset", deleted: "reset",
 		intro: "What each type of mail says. The plain-text part is made from the HTML.",
 		table: table[mail.Template]{
@@ -43,7 +43,9 @@ func (c *console) mailTemplateRoutes(routes *ui.Routes) {
 		remove: func(r *ui.Request, t mail.Template) error {
 			return c.Mail.ResetTemplate(r.Ctx, r.Actor, r.TenantID, t.Type.Name)
 		},
-	}.mount(routes)
+	}
+	templates.mount(routes)
+	templates.warnAfterSave(routes, func(_ *ui.Request, t mail.Template) (string, error) { return t.Warning(), nil })
 	routes.Add("POST "+mailTemplatesPath+"/{id}/preview", authz.TenantAdmin, c.previewMail)
 }
 
@@ -51,6 +53,9 @@ func mailTemplateRow(r *ui.Request, t mail.Template) (ui.Row, error) {
 	source, actions := ui.Status("Default", "secondary"), []ui.Action{button(r, "Edit", mailTemplatesPath, t.Type.Name, "edit")}
 	if t.Customized {
 		source, actions = ui.Status("Customized", "info"), append(actions, button(r, "Reset", mailTemplatesPath, t.Type.Name, "delete"))
+		if source.Sub = t.Warning(); source.Sub != "" {
+			source.Badges = append(source.Badges, ui.Badge{Text: "Incomplete", Tone: "warning"})
+		}
 	}
 	return ui.Row{Cells: []ui.Cell{{Text: t.Type.Name, Sub: t.Type.Description}, {Text: t.Subject}, source}, Actions: actions}, nil
 }
@@ -69,11 +74,16 @@ func submittedContent(r *ui.Request) mail.Content {
 
 // previewMail answers the editor's frame with the mail, or with what is wrong in its template.
 func (c *console) previewMail(r *ui.Request) error {
-	rendered, err := c.Mail.Preview(r.Ctx, r.Actor, r.TenantID, r.Param("id"), submittedContent(r))
+	kind, err := c.Mail.Type(r.Ctx, r.Actor, r.TenantID, r.Param("id"))
+	if err != nil {
+		return err
+	}
+	draft := mail.Template{Type: kind, Content: submittedContent(r)}
+	rendered, err := c.Mail.Preview(r.Ctx, r.Actor, r.TenantID, kind.Name, draft.Content)
 	view := struct {
-		Subject, Error string
-		Body           template.HTML
-	}{Subject: rendered.Subject, Body: template.HTML(rendered.HTML)} //nolint:gosec // served only in a sandbox
+		Subject, Error, Warning string
+		Body                    template.HTML
+	}{Subject: rendered.Subject, Warning: draft.Warning(), Body: template.HTML(rendered.HTML)} //nolint:gosec // served only in a sandbox
 	if fault.Is(err, fault.Invalid) {
 		view.Error = ui.Sentence(fault.From(err).Message)
 	} else if err != nil {
