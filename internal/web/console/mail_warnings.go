@@ -8,7 +8,7 @@ import (
 // warnAfterSave turns the alert of a mounted resource's edit into a warning, if check gives one for what was saved.
 func (res resource[T]) warnAfterSave(routes *ui.Routes, check func(*ui.Request, T) (string, error)) {
 	save := res.change(res.update, "saved", "Updated")
-	routes.Replace("PUT "+res.path+"/{id}", ui.Dialog{Form: res.editForm, Submit: func(r *ui.Request) (ui.Outcome, error) {
+	routes.Replace("PUT "+res.path+"/{id}", ui.Dialog{Edits: true, Form: res.editForm, Submit: func(r *ui.Request) (ui.Outcome, error) {
 		outcome, err := save(r)
 		if err != nil {
 			return outcome, err

@@ -35,7 +35,7 @@ func (c *console) settingRoutes(routes *ui.Routes) {
 		get: func(r *ui.Request) (settings.Setting, error) {
 			return c.Settings.Get(r.Ctx, r.Actor, scope(r), r.Param("id"))
 		},
-		name: func(s settings.Setting) string { return s.Name }, fields: settingFields,
+		name: func(s settings.Setting) string { return s.Name }, fields: settingFields, adjustForm: c.warnOfMailSetting,
 		update: func(r *ui.Request, s settings.Setting) error {
 			value := strings.Join(r.Values("value"), ",")
 			if s.Type == settings.Boolean && value == "" {

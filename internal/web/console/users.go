@@ -44,7 +44,7 @@ func (c *console) userRoutes(routes *ui.Routes) {
 	routes.Add("GET /gui/users/{id}", authz.ReadAccounts, c.userDetail)
 	routes.Edit("/gui/users/{id}/email", authz.ManageAccounts, c.userEmailForm, c.changeUserEmail)
 	routes.Dialog("/gui/users/{id}/password", authz.ManageAccounts, c.userPasswordForm, c.setUserPassword)
-	routes.Dialog("/gui/users/invite", authz.ManageAccounts, c.inviteForm, func(r *ui.Request) (ui.Outcome, error) {
+	c.own.MailDialog(routes, "/gui/users/invite", authz.ManageAccounts, c.inviteForm, func(r *ui.Request) (ui.Outcome, error) {
 		a, err := c.SelfService.Invite(r.Ctx, r.Actor, r.TenantID, userDraft(r))
 		return ui.Outcome{Message: "Invitation sent to " + a.Email + ".", Event: "userInvited"}, err
 	})

@@ -17,6 +17,9 @@ func (p Pages) factorRoutes(routes *ui.Routes) {
 		routes.Dialog(p.Base+path, authz.None, func(r *ui.Request) (ui.Form, error) {
 			shown := form
 			shown.Fields = confirmation(r)
+			if path == "/mailed-codes/on" || path == "/magic-link/on" {
+				return p.WarnWithoutMail(r, r.Actor.TenantID, shown)
+			}
 			return shown, nil
 		}, func(r *ui.Request) (ui.Outcome, error) { return submit(r, r.Value("currentPassword")) })
 	}

@@ -21,7 +21,7 @@ type Pages struct {
 // Routes adds the dialogs.
 func (p Pages) Routes(routes *ui.Routes) {
 	routes.Edit(p.Base+"/profile", authz.None, p.profileForm, p.saveProfile)
-	routes.Dialog(p.Base+"/email", authz.None, emailForm, p.changeEmail)
+	p.MailDialog(routes, p.Base+"/email", authz.None, emailForm, p.changeEmail)
 	routes.Dialog(p.Base+"/password", authz.None, p.passwordForm, p.changePassword)
 	routes.Act("POST "+p.Base+"/email/cancel", authz.None, p.cancelEmailChange)
 	routes.Act("POST "+p.Base+"/sessions/{id}/end", authz.None, p.endSession)

@@ -17,7 +17,7 @@ import (
 func (p *portal) hubRoutes(routes *ui.Routes) {
 	routes.Add("GET /saas", authz.None, func(r *ui.Request) error { return r.Go(hubPath) })
 	routes.Add("GET "+hubPath, authz.None, p.hub)
-	routes.Dialog("/saas/invite", authz.ManageAccounts, func(*ui.Request) (ui.Form, error) {
+	p.own.MailDialog(routes, "/saas/invite", authz.ManageAccounts, func(*ui.Request) (ui.Form, error) {
 		return ui.Form{
 			Title: "Invite someone", Intro: "They get a link, good for a week, with which they choose their own password.", Submit: "Send invitation",
 			Fields: []ui.Field{{Name: "email", Label: "E-mail", Type: "email", Required: true}, {Name: "name", Label: "Name"}},
