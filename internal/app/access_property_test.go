@@ -17,7 +17,6 @@ import (
 	"github.com/gatehouse-id/gatehouse/internal/core/activity"
 	"github.com/gatehouse-id/gatehouse/internal/core/authz"
 	"github.com/gatehouse-id/gatehouse/internal/core/rbac"
-	"github.com/gatehouse-id/gatehouse/internal/core/undo"
 	"github.com/gatehouse-id/gatehouse/internal/kit/fault"
 	"github.com/gatehouse-id/gatehouse/internal/kit/paging"
 )
@@ -99,7 +98,7 @@ func (g *game) expect(err error, succeeds bool, otherwise fault.Kind, next world
 	g.ok(err)
 	newest, err := g.Activity.List(g.ctx, operator, home, activity.Filter{}, paging.Request{Size: 2})
 	g.ok(err)
-	g.become(next, slices.DeleteFunc(newest.Items, func(e activity.Entry) bool { return e.Action == undo.Action })[0].ID)
+	g.become(next, slices.DeleteFunc(newest.Items, func(e activity.Entry) bool { return e.Action == activity.Undone })[0].ID)
 }
 
 func (g *game) define(by authz.Principal) {

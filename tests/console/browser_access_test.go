@@ -26,7 +26,7 @@ func TestBrowserExplainsAccessUndoesADeletionAndVerifiesTheLog(t *testing.T) {
 	checkLooks(p.ClickIn("Role deleted", "Undo").SeeIn("#dialog", "2 people"))
 	p.Click("Undo").See("Change undone").SeeIn("#list", "Role restored")
 	assert.Equal(t, []string{ada.Email, bob.Email}, tn.Get("rbac/permissions/posts:edit/holders").Pluck("email"))
-	p.ClickIn("Role deleted", "Undo").See("undone already").Reload()
+	p.SeeIn("#list", "Role deleted Undone").Reload()
 
 	checkLooks(p.Click("Verify").See("Checkpoint").Click("Verify").See("The log is whole"))
 	id := tn.Get("activity?action=role.deleted").One().Str("id")

@@ -19,6 +19,9 @@ const (
 	SignInFailed = "signin.failed"
 )
 
+// Undone is the action of the entry that an undo leaves, beside that of its change.
+const Undone = "activity.undone"
+
 // Entry is one logged event. Actor.Email, IP, Target.Name, Before and After are personal data,
 // which a purge erases.
 type Entry struct {
@@ -69,8 +72,11 @@ type Filter struct {
 	ActorID  string
 	TargetID string
 	Action   string
-	Query    string    // a substring of the action, the actor's address or the target's name
 	From, To time.Time // both inclusive
+	// Query is words, in any order, of the action, the labels of the action, actor and target, the subject or the IP.
+	Query string
+	// TenantsNamed holds, for each of Query's SearchWords, the tenants all of whose entries match it.
+	TenantsNamed map[string][]string
 	// Depth limits Query, which no index serves, to roughly that many of the newest entries that match the
 	// other fields.
 	Depth int

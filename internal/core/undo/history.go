@@ -14,6 +14,25 @@ import (
 	"github.com/gatehouse-id/gatehouse/internal/kit/paging"
 )
 
+// UndoneBy returns the entry of the undo that took e back, or nil.
+func (s *Service) UndoneBy(ctx context.Context, actor authz.Principal, e activity.Entry) (*activity.Entry, error) {
+	if WhyNotUndoable(e) != "" {
+		return nil, nil //nolint:nilnil // the pointer is optional
+	}
+	filter := activity.Filter{Action: activity.Undone, TargetID: e.Target.ID, From: e.Time}
+	for other, err := range paging.All(func(page paging.Request) (paging.Page[activity.Entry], error) {
+		return s.deps.Activity.List(ctx, actor, e.TenantID, filter, page)
+	}) {
+		if err != nil {
+			return nil, err
+		}
+		if textOf(other, "entryId") == e.ID {
+			return &other, nil
+		}
+	}
+	return nil, nil //nolint:nilnil // the pointer is optional
+}
+
 // checkHistory refuses an entry that was already undone, or whose subject was changed again, even to the same
 // value: if an account was disabled twice, undoing the first time must not enable it. A later change that was
 // itself undone is ignored, so entries can be undone one after another.
@@ -25,7 +44,7 @@ func (s *Service) checkHistory(ctx context.Context, actor authz.Principal, e act
 	var inEffect []activity.Entry
 	for _, other := range slices.Backward(later) {
 		undone := textOf(other, "entryId")
-		if other.Action != Action {
+		if other.Action != activity.Undone {
 			inEffect = append(inEffect, other)
 		} else if undone == e.ID {
 			return fault.New(fault.Conflict, "this has been undone already").Coded("already-undone")
@@ -50,7 +69,7 @@ func (s *Service) laterEntries(ctx context.Context, actor authz.Principal, e act
 		if err != nil || other.ID == e.ID {
 			return later, err
 		}
-		if other.Action == Action || slices.ContainsFunc(changedKeys(other), func(key string) bool { return slices.Contains(own, key) }) {
+		if other.Action == activity.Undone || slices.ContainsFunc(changedKeys(other), func(key string) bool { return slices.Contains(own, key) }) {
 			later = append(later, other)
 		}
 	}

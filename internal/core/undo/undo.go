@@ -24,9 +24,6 @@ import (
 	"github.com/gatehouse-id/gatehouse/internal/kit/txn"
 )
 
-// Action is the entry that an undo leaves, beside that of its change.
-const Action = "activity.undone"
-
 // Deps is what a Service uses.
 type Deps struct {
 	Activity     *activity.Service
@@ -98,9 +95,11 @@ func (s *Service) Undo(ctx context.Context, actor authz.Principal, tenantID, id 
 		if err != nil {
 			return err
 		}
-		return s.deps.Activity.Record(ctx, actor, activity.Change{
-			TenantID: tenantID, Action: Action, Target: e.Target, After: activity.Fields{"entryId": e.ID, "action": e.Action},
-		})
+		details := activity.Fields{"entryId": e.ID, "action": e.Action}
+		if subject := e.Subject(); subject != "" {
+			details["subject"] = subject
+		}
+		return s.deps.Activity.Record(ctx, actor, activity.Change{TenantID: tenantID, Action: activity.Undone, Target: e.Target, After: details})
 	})
 	if err == nil && tenantID == authz.SystemTenant {
 		_ = s.deps.Settings.Refresh(ctx) // if this fails, the periodic refresh applies the setting

@@ -7,7 +7,6 @@ import (
 	"github.com/gatehouse-id/gatehouse/internal/core/activity"
 	"github.com/gatehouse-id/gatehouse/internal/core/authz"
 	"github.com/gatehouse-id/gatehouse/internal/kit/paging"
-	"github.com/gatehouse-id/gatehouse/internal/kit/text"
 )
 
 type entries struct{ db *DB }
@@ -25,7 +24,8 @@ func (r entries) Create(ctx context.Context, e activity.Entry) error {
 		return err
 	}
 	return r.db.insert(ctx, "activity", entryColumns+", actor_key, target_key", e.ID, e.TenantID, e.Time, e.Action, e.Actor.Type, e.Actor.ID, e.Actor.Email,
-		e.Target.Type, e.Target.ID, e.Target.Name, toJSON(e.Before), toJSON(e.After), e.IP, text.Fold(e.Actor.Email), text.Fold(e.Target.Name))
+		e.Target.Type, e.Target.ID, e.Target.Name, toJSON(e.Before), toJSON(e.After), e.IP,
+		activity.SearchKey(e.Actor.Email), activity.SearchKey(e.Target.Name+" "+e.Subject()))
 }
 
 func (r entries) Read(ctx context.Context, tenantID, id string) (activity.Entry, error) {
@@ -66,7 +66,9 @@ func (r entries) List(ctx context.Context, tenantID string, filter activity.Filt
 			list.where("at >= ?", oldest[0])
 		}
 	}
-	list.search("action || '\n' || actor_key || '\n' || target_key", filter.Query)
+	if err := r.search(ctx, &list, tenantID, filter); err != nil {
+		return paging.Page[activity.Entry]{}, err
+	}
 	return list.page(ctx, page)
 }
 

@@ -17,7 +17,7 @@ func (s *recordsSuite) TestEntriesAreListedNewestFirstAndFiltered() {
 	newest, oldest := s.log(newEntry(s.home, ada, ada, time.Hour)), s.log(created)
 	twin, laterTwin := s.log(newEntry(s.home, bob, ada, time.Minute)), s.log(newEntry(s.home, bob, bob, time.Minute))
 	foreign := s.log(newEntry(s.other, ada, bob, time.Second))
-	for filter, want := range map[activity.Filter][]activity.Entry{
+	for filter, want := range map[*activity.Filter][]activity.Entry{
 		{}:                            {newest, laterTwin, twin, oldest},
 		{ActorID: ada}:                {newest, oldest},
 		{TargetID: bob}:               {laterTwin, oldest},
@@ -32,7 +32,7 @@ func (s *recordsSuite) TestEntriesAreListedNewestFirstAndFiltered() {
 		{To: at(time.Minute - time.Millisecond)}:     {oldest},
 		{From: at(time.Minute), To: at(time.Minute)}: {laterTwin, twin},
 	} {
-		s.entryList(s.home, filter).pagesThrough(s.T(), 1, want...)
+		s.entryList(s.home, *filter).pagesThrough(s.T(), 1, want...)
 	}
 	s.entryList("", activity.Filter{ActorID: ada}).holds(s.T(), newest, foreign, oldest)
 	s.entryList(s.home, activity.Filter{}).refusesBadCursors(s.T())

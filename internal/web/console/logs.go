@@ -1,7 +1,6 @@
 package console
 
 import (
-	"cmp"
 	"encoding/json"
 	"strings"
 	"time"
@@ -21,6 +20,8 @@ import (
 const (
 	logsPath    = "/gui/logs"
 	searchDepth = 10_000
+	// searchedTenants is how many tenants one word of a search can name.
+	searchedTenants = 200
 )
 
 func (c *console) logRoutes(routes *ui.Routes) {
@@ -37,38 +38,35 @@ func (c *console) logRoutes(routes *ui.Routes) {
 
 func (c *console) logTable() table[activity.Entry] {
 	return table[activity.Entry]{
-		columns: []string{"Action", "Target", "By", "When"}, search: "Search the latest 10,000 by action, e-mail or name", empty: "Nothing has happened yet.",
-		filters: c.logFilters, list: c.listLogs,
-		row: func(r *ui.Request, e activity.Entry) (ui.Row, error) {
-			action := ui.Cell{Text: actionLabel(e.Action), Open: ui.Address(ui.Path(logsPath, e.ID), "tenant", e.TenantID)}
-			if r.Frame.Scope == allTenants {
-				t, _ := c.Tenants.Get(r.Ctx, r.Actor, e.TenantID) // the tenant's name is optional
-				action.Sub = t.Name
-			}
-			return ui.Row{Cells: []ui.Cell{action, targetCell(e), {Text: actorName(e.Actor), Sub: e.IP}, {Time: &e.Time}}, Actions: undoButton(e)}, nil
-		},
+		columns: []string{"Action", "Target", "By", "When"}, search: "Search the latest 10,000 entries", empty: "Nothing has happened yet.",
+		filters: c.logFilters, list: c.listLogs, row: c.logRow,
 	}
 }
 
-// actionLabel writes account.password_changed as "Account password changed".
-func actionLabel(action string) string {
-	return ui.Capital(strings.NewReplacer("signin.", "sign-in ", "apikey.", "API key ", "grant.", "", ".", " ", "_", " ").Replace(action))
+func (c *console) logRow(r *ui.Request, e activity.Entry) (ui.Row, error) {
+	action := ui.Cell{
+		Text: activity.Label(e.Action), Sub: c.tenantNote(r, e.TenantID),
+		Open: ui.Address(ui.Path(logsPath, e.ID), "tenant", e.TenantID),
+	}
+	actions := undoButton(e)
+	undone, err := c.Undo.UndoneBy(r.Ctx, r.Actor, e)
+	if undone != nil {
+		action.Badges, actions = []ui.Badge{{Text: activity.WasUndone, Tone: "warning"}}, nil
+	}
+	return ui.Row{Cells: []ui.Cell{action, targetCell(e), {Text: e.Actor.Label(), Sub: e.IP}, {Time: &e.Time}}, Actions: actions}, err
 }
 
-func actorName(a activity.Actor) string {
-	switch a.Type {
-	case authz.KindOperator:
-		return "The operator"
-	case authz.KindAnonymous:
-		return "Not signed in"
-	case authz.KindAPIKey:
-		return cmp.Or(a.Email, "A purged account") + " (API key)"
+// tenantNote names a row's tenant, on a page that shows them all.
+func (c *console) tenantNote(r *ui.Request, tenantID string) string {
+	if r.Frame.Scope != allTenants {
+		return ""
 	}
-	return cmp.Or(a.Email, "A purged account")
+	t, _ := c.Tenants.Get(r.Ctx, r.Actor, tenantID) // the name is optional
+	return t.Name
 }
 
 func targetCell(e activity.Entry) ui.Cell {
-	cell := ui.OrNone(e.Target.Name)
+	cell := ui.Cell{Text: e.Target.Label(), Sub: e.Subject()}
 	if e.Target.Type == "account" && e.Target.Name != "" {
 		cell.Link = ui.Address(ui.Path(usersPath, e.Target.ID), "tenant", e.TenantID)
 	}
@@ -79,7 +77,7 @@ func (c *console) logFilters(r *ui.Request) ([]ui.Field, error) {
 	actions, err := c.Activity.Actions(r.Ctx, r.Actor, scope(r))
 	choice := ui.Field{Name: "action", Label: "Action", Type: "select", Options: []ui.Option{{Label: "Any action"}}}
 	for _, action := range actions {
-		choice.Options = append(choice.Options, ui.Option{Value: action, Label: actionLabel(action)})
+		choice.Options = append(choice.Options, ui.Option{Value: action, Label: activity.Label(action)})
 	}
 	return []ui.Field{
 		choice, {Name: "from", Label: "From", Type: "date"}, {Name: "to", Label: "To", Type: "date", Help: r.Zone().String()},
@@ -100,20 +98,51 @@ func (c *console) listLogs(r *ui.Request, page paging.Request) (paging.Page[acti
 	if patch.Set(&filter.From, from); to != nil {
 		filter.To = to.Add(time.Second - time.Millisecond)
 	}
+	if scope(r) == "" {
+		var err error
+		if filter.TenantsNamed, err = c.tenantsNamed(r, filter.Query); err != nil {
+			return paging.Page[activity.Entry]{}, err
+		}
+	}
 	return c.Activity.List(r.Ctx, r.Actor, scope(r), filter, page)
+}
+
+// tenantsNamed returns, for each word of a search, the tenants that have it in their name.
+func (c *console) tenantsNamed(r *ui.Request, query string) (map[string][]string, error) {
+	named := map[string][]string{}
+	for _, word := range activity.SearchWords(query) {
+		found, err := c.Tenants.List(r.Ctx, r.Actor, word, paging.Request{Size: searchedTenants})
+		if err != nil {
+			return nil, err
+		}
+		for _, t := range found.Items {
+			if strings.Contains(activity.SearchKey(t.Name), word) {
+				named[word] = append(named[word], t.ID)
+			}
+		}
+	}
+	return named, nil
 }
 
 func (c *console) logDetail(r *ui.Request) (ui.Form, error) {
 	e, err := c.Activity.Get(r.Ctx, r.Actor, r.TenantID, r.Param("id"))
-	form := ui.Form{Title: actionLabel(e.Action), Wide: true, Links: undoButton(e), Facts: []ui.Fact{
+	if err != nil {
+		return ui.Form{}, err
+	}
+	form := ui.Form{Title: activity.Label(e.Action), Wide: true, Links: undoButton(e), Facts: []ui.Fact{
 		{Label: "When", Cell: ui.Cell{Text: r.Exact(e.Time)}},
 		{Label: "Tenant", Cell: ui.Cell{Text: r.Frame.Scope}},
-		{Label: "By", Cell: ui.Cell{Text: actorName(e.Actor), Sub: e.IP}},
+		{Label: "By", Cell: ui.Cell{Text: e.Actor.Label(), Sub: e.IP}},
 		{Label: "Target", Cell: targetCell(e)},
 		{Label: "Id", Cell: ui.Cell{Text: e.ID, Code: true}},
 	}}
 	if reason := undo.WhyNotUndoable(e); reason != "" {
 		form.Facts = append(form.Facts, ui.Fact{Label: "Undo", Cell: ui.Cell{Text: "Not possible: " + reason + "."}})
+	}
+	undone, err := c.Undo.UndoneBy(r.Ctx, r.Actor, e)
+	if undone != nil {
+		form.Links = nil
+		form.Facts = append(form.Facts, ui.Fact{Label: activity.WasUndone, Cell: ui.Cell{Time: &undone.Time, Sub: "By " + undone.Actor.Label()}})
 	}
 	if changes := changesTable("Before", "After", e.Before, e.After); len(changes.Rows) > 0 {
 		form.Extra, form.Data = "table", changes

@@ -31,8 +31,8 @@ func undoButton(e activity.Entry) []ui.Action {
 // undoForm shows what would change or, where the log already rules it out, why nothing will.
 func (c *console) undoForm(r *ui.Request) (ui.Form, error) {
 	e, err := c.Undo.Check(r.Ctx, r.Actor, r.TenantID, r.Param("id"))
-	form := ui.Form{Title: "Undo “" + actionLabel(e.Action) + "”?", Wide: true, Facts: []ui.Fact{
-		{Label: "Target", Cell: ui.OrNone(e.Target.Name)}, {Label: "Done", Cell: ui.Cell{Time: &e.Time, Sub: "By " + actorName(e.Actor)}},
+	form := ui.Form{Title: "Undo “" + activity.Label(e.Action) + "”?", Wide: true, Facts: []ui.Fact{
+		{Label: "Target", Cell: targetCell(e)}, {Label: "Done", Cell: ui.Cell{Time: &e.Time, Sub: "By " + e.Actor.Label()}},
 	}}
 	if fault.Is(err, fault.Conflict) {
 		form.Error = ui.Sentence(fault.From(err).Message)
