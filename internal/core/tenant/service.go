@@ -2,6 +2,8 @@ package tenant
 
 import (
 	"context"
+	"slices"
+	"strings"
 
 	"github.com/gatehouse-id/gatehouse/internal/core/activity"
 	"github.com/gatehouse-id/gatehouse/internal/core/authz"
@@ -151,6 +153,25 @@ func (s *Service) List(ctx context.Context, actor authz.Principal, query string,
 		t.Suspended = suspended[t.ID]
 		return t
 	}), err
+}
+
+// Suggest returns a few tenants for what someone typed: first the one with just that id, name or domain,
+// then those of List. more says that List has others.
+func (s *Service) Suggest(ctx context.Context, actor authz.Principal, typed string, size int) (_ []Tenant, more bool, _ error) {
+	typed = strings.TrimSpace(typed)
+	found, err := s.List(ctx, actor, typed, paging.Request{Size: size})
+	if more = found.Next != ""; err != nil || typed == "" {
+		return found.Items, more, err
+	}
+	id, err := s.Resolve(ctx, typed)
+	if err != nil {
+		return nil, false, err
+	}
+	exact, err := s.Get(ctx, actor, id)
+	if fault.Is(err, fault.NotFound) {
+		return found.Items, more, nil
+	}
+	return append([]Tenant{exact}, slices.DeleteFunc(found.Items, func(t Tenant) bool { return t.ID == id })...), more, err
 }
 
 // Update edits a tenant. While it is suspended its sessions and keys are refused, but not deleted.

@@ -7,12 +7,14 @@ import (
 	"errors"
 	"fmt"
 	"strconv"
+	"strings"
 	"time"
 
 	"github.com/gatehouse-id/gatehouse/internal/core/authz"
 	"github.com/gatehouse-id/gatehouse/internal/kit/fault"
 	"github.com/gatehouse-id/gatehouse/internal/kit/ident"
 	"github.com/gatehouse-id/gatehouse/internal/kit/sheet"
+	"github.com/gatehouse-id/gatehouse/internal/kit/text"
 	"github.com/gatehouse-id/gatehouse/internal/kit/txn"
 )
 
@@ -22,6 +24,7 @@ const (
 	// uploadLifetime is how long an upload, with its failed rows, is kept.
 	uploadLifetime = 24 * time.Hour
 	maxKeptUploads = 10
+	listedUploads  = 100
 	shownProblems  = 100
 	// maxFailures bounds the file of failed rows, since a small workbook can hold very long ones.
 	maxFailures = 2 * MaxUpload
@@ -50,6 +53,7 @@ func (s State) Busy() bool { return s == Checking || s == Running }
 // show it, and only whoever sent it can see it.
 type Upload struct {
 	ID, TenantID, AccountID string
+	Name                    string // of its files
 	State                   State
 	Update                  bool
 	Share                   float64
@@ -63,6 +67,8 @@ type UploadRepository interface {
 	// Create also removes the oldest uploads of that account in the tenant, beyond keep.
 	Create(ctx context.Context, upload Upload, keep int) error
 	Read(ctx context.Context, tenantID, id string) (Upload, error)
+	// List returns the newest uploads of an account. An empty tenantID means every tenant.
+	List(ctx context.Context, tenantID, accountID string, limit int) ([]Upload, error)
 	Update(ctx context.Context, tenantID, id string, change func(Upload) (Upload, error)) (Upload, error)
 	Delete(ctx context.Context, tenantID, id string) error
 	PutPart(ctx context.Context, id, name string, sealed []byte) error
@@ -91,6 +97,14 @@ func (s Sent) job() Job {
 	return job
 }
 
+func (s Sent) name() string {
+	var names []string
+	for _, file := range s.Files {
+		names = append(names, file.Name)
+	}
+	return text.Clip(strings.Join(names, ", "), text.MaxName)
+}
+
 // Upload keeps what receive returns, and begins a dry run of it.
 func (s *Service) Upload(ctx context.Context, actor authz.Principal, tenantID string, receive func() (Sent, error)) (Upload, error) {
 	return s.begin(ctx, actor, tenantID, func() (upload Upload, sent Sent, err error) {
@@ -106,7 +120,10 @@ func (s *Service) Upload(ctx context.Context, actor authz.Principal, tenantID st
 			return upload, sent, err
 		}
 		now := s.deps.Now()
-		upload = Upload{ID: ident.New(), TenantID: tenantID, AccountID: actor.AccountID, State: Checking, Update: sent.Update, Created: now, Beat: now, Expires: now.Add(uploadLifetime)}
+		upload = Upload{
+			ID: ident.New(), TenantID: tenantID, AccountID: actor.AccountID, Name: sent.name(), State: Checking, Update: sent.Update,
+			Created: now, Beat: now, Expires: now.Add(uploadLifetime),
+		}
 		return upload, sent, s.deps.Tx.InTx(ctx, func(ctx context.Context) error {
 			if err := s.deps.Uploads.Create(ctx, upload, maxKeptUploads); err != nil {
 				return err
@@ -243,6 +260,23 @@ func (s *Service) Progress(ctx context.Context, actor authz.Principal, tenantID,
 		return Upload{}, err
 	}
 	return s.seenBy(actor, upload)
+}
+
+// Uploads returns the actor's own uploads in a tenant, or with an empty tenantID in all, newest first.
+func (s *Service) Uploads(ctx context.Context, actor authz.Principal, tenantID string) (uploads []Upload, err error) {
+	if err = actor.RequireSystem(); tenantID != "" {
+		err = actor.Require(tenantID, authz.ManageAccounts)
+	}
+	if err != nil {
+		return nil, err
+	}
+	stored, err := s.deps.Uploads.List(ctx, tenantID, actor.AccountID, listedUploads)
+	for _, upload := range stored {
+		if upload, hidden := s.seenBy(actor, upload); hidden == nil {
+			uploads = append(uploads, upload)
+		}
+	}
+	return uploads, err
 }
 
 // Failures returns the failed rows as CSV, which can be mended and imported.

@@ -16,11 +16,19 @@ func (r uploads) Create(ctx context.Context, u transfer.Upload, keep int) error 
 	return r.db.exec(ctx, "DELETE"+own+" AND id NOT IN (SELECT id"+own+" ORDER BY expires DESC, id DESC LIMIT ?)", u.TenantID, u.AccountID, u.TenantID, u.AccountID, keep)
 }
 
+func scanUpload(row scanner) (u transfer.Upload, err error) {
+	err = row.Scan(fromJSON{&u})
+	return u, err
+}
+
 func (r uploads) Read(ctx context.Context, tenantID, id string) (transfer.Upload, error) {
-	return readOne(ctx, r.db, "import", func(row scanner) (u transfer.Upload, err error) {
-		err = row.Scan(fromJSON{&u})
-		return u, err
-	}, "SELECT progress FROM imports WHERE id = ? AND tenant_id = ?", id, tenantID)
+	return readOne(ctx, r.db, "import", scanUpload, "SELECT progress FROM imports WHERE id = ? AND tenant_id = ?", id, tenantID)
+}
+
+func (r uploads) List(ctx context.Context, tenantID, accountID string, limit int) ([]transfer.Upload, error) {
+	where, args := inTenant(tenantID)
+	return readAll(ctx, r.db, scanUpload, "SELECT progress FROM imports WHERE "+where+" AND account_id = ? ORDER BY expires DESC, id DESC LIMIT ?",
+		append(args, accountID, limit)...)
 }
 
 func (r uploads) Update(ctx context.Context, tenantID, id string, change func(transfer.Upload) (transfer.Upload, error)) (transfer.Upload, error) {
