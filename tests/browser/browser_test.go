@@ -39,6 +39,8 @@ func TestFaultyPagesAreCaught(t *testing.T) {
 		"injection":     {body: `<script>alert(1)</script>`, want: "alert(1)"},
 		"policy":        {body: `<script>1</script>`, policy: "script-src 'self'", want: "CSP violation"},
 		"no label":      {body: `<input>`, want: "label: <input>"},
+		"small target":  {body: `<a href="/">Home</a>`, want: "<a> Home is"},
+		"small text":    {body: `<input aria-label="Name" style="height: 44px; font-size: 15px">`, want: "has text of 15px"},
 		"too wide":      {body: `<p style="width: 900px">Hello</p>`, want: "wider than the window"},
 	} {
 		t.Run(name, func(t *testing.T) {

@@ -4,7 +4,8 @@ import (
 	"bytes"
 	"compress/gzip"
 	"context"
-	_ "embed" // for axe-core
+	_ "embed" // for axe-core and touch.js
+	"fmt"
 	"io"
 	"os"
 	"strings"
@@ -29,6 +30,7 @@ type Size struct{ Width, Height int64 }
 // The usual sizes.
 var (
 	Desktop = Size{1360, 860}
+	Laptop  = Size{1280, 700} // what a browser leaves of a screen of 1280 by 800
 	Phone   = Size{375, 812}
 )
 
@@ -69,10 +71,19 @@ func (p *Page) Screenshot(path string) *Page {
 	}))
 }
 
-// Fits fails the test if the page or its open dialog scrolls sideways.
+//go:embed touch.js
+var touchCheck string
+
+// Fits fails the test if the page or its open dialog scrolls sideways. At a phone's width it also fails for a
+// target under 44 pixels, and for a field whose text is so small that iOS zooms in.
 func (p *Page) Fits() *Page {
 	p.t.Helper()
-	return p.report("overflow", "is wider than the window")
+	p.report("overflow", "is wider than the window")
+	var findings []string
+	if p.Eval(fmt.Sprintf("innerWidth > %d ? [] : %s", Phone.Width, touchCheck), &findings); len(findings) > 0 {
+		p.t.Errorf("%s is hard to use on a phone:\n%s", p.URL().RequestURI(), strings.Join(findings, "\n"))
+	}
+	return p
 }
 
 // Accessible runs axe-core, and fails the test for each serious or critical finding.

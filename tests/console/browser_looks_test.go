@@ -54,5 +54,5 @@ func TestBrowserFindsEveryPageAndDialogAccessible(t *testing.T) {
 func TestBrowserRemembersTheThemeAndFoldsTheMenu(t *testing.T) {
 	_, p := browse(t)
 	openAsAdmin(p, "/gui/").Click("Switch between light and dark").Reload().Has("[data-bs-theme=dark]")
-	p.Size(browser.Phone).HasNo("#menu").Click("Menu").Accessible().Click("Roles").SeeIn("h1", "Roles").HasNo("#menu")
+	p.Size(browser.Phone).HasNo("#menu").Click("Menu").Fits().Accessible().Click("Access").Fits().Click("Roles").SeeIn("h1", "Roles").HasNo("#menu")
 }

@@ -19,13 +19,14 @@ func (c *console) transferRoutes(routes *ui.Routes) {
 		u, err := c.Transfer.Upload(r.Ctx, r.Actor, r.TenantID, func() (transfer.Sent, error) { return files.Receive(r.Context) })
 		return ui.Outcome{Redirect: r.URL(ui.Path(importsPath, u.ID))}, err
 	})
+	routes.Add("GET "+importListPath, authz.ManageAccounts, c.importList)
 	routes.Add("GET "+importsPath+"/{id}", authz.ManageAccounts, c.importPage)
 	routes.Act("POST "+importsPath+"/{id}/run", authz.ManageAccounts, func(r *ui.Request) (ui.Outcome, error) {
 		_, err := c.Transfer.Run(r.Ctx, r.Actor, r.TenantID, r.Param("id"))
 		return ui.Outcome{Redirect: r.URL(ui.Path(importsPath, r.Param("id")))}, err
 	})
 	routes.Act("POST "+importsPath+"/{id}/discard", authz.ManageAccounts, func(r *ui.Request) (ui.Outcome, error) {
-		return ui.Outcome{Redirect: r.URL(usersPath)}, c.Transfer.Discard(r.Ctx, r.Actor, r.TenantID, r.Param("id"))
+		return ui.Outcome{Redirect: r.URL(importListPath)}, c.Transfer.Discard(r.Ctx, r.Actor, r.TenantID, r.Param("id"))
 	})
 	routes.Add("GET "+importsPath+"/{id}/failures", authz.ManageAccounts, func(r *ui.Request) error {
 		return files.SendFailures(r.Ctx, r.Context, c.Transfer, r.Actor, r.TenantID)
@@ -36,8 +37,9 @@ func (c *console) transferRoutes(routes *ui.Routes) {
 	})
 }
 
-func uploadForm(*ui.Request) (ui.Form, error) {
-	return ui.Form{Title: "Import users", Intro: "Nothing changes until you have seen the preview.", Submit: "Preview", Upload: true, Fields: []ui.Field{
+func uploadForm(r *ui.Request) (ui.Form, error) {
+	intro := "Into the tenant “" + r.Frame.Scope + "”. Nothing changes until you have seen the preview."
+	return ui.Form{Title: "Import users", Intro: intro, Submit: "Preview", Upload: true, Fields: []ui.Field{
 		{Name: "file", Label: "Files", Type: "file", Required: true, Help: "CSV, TSV or xlsx with an email column, or an export of Gatehouse, Keycloak, Auth0 (both files) or Firebase. Up to 32 MiB."},
 		ui.Switch("update", "Update the users that exist", "Otherwise they are skipped.", false),
 		{Name: "dateOrder", Label: "Dates such as 03/04/2024", Type: "select", Options: []ui.Option{
@@ -72,7 +74,7 @@ func (c *console) importPage(r *ui.Request) error {
 		return err
 	}
 	address := func(route string) string { return r.URL(ui.Path(importsPath, u.ID, route)) }
-	page := ui.Page{Title: "Import users", Badge: new(importBadges[u.State]), Back: &ui.Action{Label: "Users", URL: r.URL(usersPath)}, Poll: u.State.Busy()}
+	page := ui.Page{Title: "Import users", Badge: new(importBadges[u.State]), Back: &ui.Action{Label: "Imports", URL: r.URL(importListPath)}, Poll: u.State.Busy()}
 	run, discard := ui.Posts("Import", address("run")), ui.Posts("Discard", address("discard")).Risky()
 	run.Primary = true
 	switch u.State {
@@ -82,7 +84,7 @@ func (c *console) importPage(r *ui.Request) error {
 		page.Intro, page.Actions = ui.Sentence(u.Error)+" Importing again does the rest.", []ui.Action{discard, run}
 	case transfer.Checking, transfer.Running:
 		discard.Label = "Stop"
-		page.Intro, page.Actions = "This goes on if you leave the page.", []ui.Action{discard}
+		page.Intro, page.Actions = "This goes on if you leave the page. You find it again under Imports.", []ui.Action{discard}
 	}
 	sections := []ui.Section{importSummary(u)}
 	if u.Report.Failed > 0 && !u.State.Busy() {

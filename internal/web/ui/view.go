@@ -32,10 +32,13 @@ type Frame struct {
 	Bare bool
 }
 
-// NavGroup is links under a heading.
+// NavGroup is links that fold under a heading or, with no Title, stand alone.
 type NavGroup struct {
-	Title string
-	Links []NavLink
+	Title, Icon string
+	Links       []NavLink
+	Open        bool
+	// Exclusive closes the other groups when this one is opened.
+	Exclusive bool
 }
 
 // NavLink leads to a page.
