@@ -145,3 +145,11 @@ func TestUploadsAreListedToTheirSenderAloneUntilTheyExpire(t *testing.T) {
 		assert.Empty(t, listed(boss, home))
 	})
 }
+
+func TestEntryNamesTheApplicationThatWasEntered(t *testing.T) {
+	rp := newRelyingParty(t)
+	rp.enter()
+	found := rp.entries(activity.Filter{Query: "entered wiki"})
+	require.Len(t, found, 1)
+	assert.Equal(t, "Wiki", found[0].Subject())
+}

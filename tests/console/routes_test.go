@@ -145,6 +145,7 @@ var consoleRoutes = func() (all []consoleRoute) {
 	dialog("/gui/users/{passkeyOwner}/passkeys/{passkey}/delete", "passkeyDeleted", nil)
 	// An admin cannot link a provider, so the best answer here is "not linked".
 	answers(400, "POST "+user+"/providers/{provider}/unlink", "", nil)
+	shows("/gui/imports", "")
 	shows("/gui/users/import", "", "/{import}", "/{import}/failures")
 	// These forms carry no file, so the best answer here is "it is empty".
 	answers(400, "POST /gui/users/import", "", nil)

@@ -150,8 +150,10 @@ func (s *Service) EnterApplication(ctx context.Context, entry Entry, client auth
 		if err != nil {
 			return session.Live{}, err
 		}
+		details := opened.Session.Fields()
+		details["application"] = app.Name
 		return opened, s.deps.Activity.Record(ctx, portal.Actor, activity.Change{
-			TenantID: app.TenantID, Action: "session.application_entered", After: opened.Session.Fields(),
+			TenantID: app.TenantID, Action: "session.application_entered", After: details,
 			Target: activity.AccountTarget(portal.Actor.AccountID, portal.Actor.Email),
 		})
 	})
