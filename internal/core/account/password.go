@@ -38,17 +38,26 @@ func (s *Service) HashPassword(ctx context.Context, tenantID, field, plain strin
 			return "", fault.Field(field, "may not contain %q, which is easy to guess here", word)
 		}
 	}
-	if policy.BreachCheck {
-		breached, err := s.deps.Breaches.Breached(ctx, plain)
+	if policy.BreachCheck && s.isBreached(ctx, plain) {
+		return "", fault.Field(field, "has appeared in a data breach; choose another")
+	}
+	return s.deps.Passwords.Hash(ctx, field, plain)
+}
+
+// isBreached asks about each form of a password, since each would sign in.
+func (s *Service) isBreached(ctx context.Context, plain string) bool {
+	for _, form := range password.Forms(plain) {
+		breached, err := s.deps.Breaches.Breached(ctx, form)
 		if breached {
-			return "", fault.Field(field, "has appeared in a data breach; choose another")
+			return true
 		}
 		// Refusing would stop people from replacing a stolen password while another service is down.
 		if err != nil {
 			s.deps.Log.WarnContext(ctx, "the breach check did not answer, so a new password was accepted without it", "error", err)
+			break
 		}
 	}
-	return s.deps.Passwords.Hash(ctx, field, plain)
+	return false
 }
 
 // MustChangePassword reports whether an account must. The caller has authorised the question.

@@ -21,7 +21,7 @@ type Bcrypt struct{ gate *Gate }
 // NewBcrypt returns the policy, doing its hashing behind gate.
 func NewBcrypt(gate *Gate) *Bcrypt { return &Bcrypt{gate: gate} }
 
-// Hash implements Policy.
+// Hash implements Policy. It hashes the password as typed, which is all that BulwarkAuth tries.
 func (p *Bcrypt) Hash(ctx context.Context, field, password string) (hash string, err error) {
 	if err := Check(field, password); err != nil {
 		return "", err
@@ -36,15 +36,13 @@ func (p *Bcrypt) Hash(ctx context.Context, field, password string) (hash string,
 // Verify implements Policy.
 func (p *Bcrypt) Verify(ctx context.Context, hash, password string) (ok bool, upgraded string, err error) {
 	err = p.gate.Do(ctx, func() {
-		var known bool
-		if ok, known = matches(hash, password); !known {
-			hashBcrypt(password)
-		}
+		var form string
+		form, ok = matchingForm(hash, Forms(password), hashBcrypt)
 		// bcrypt reads no further, so it would take a full-length password with anything after it.
-		if len(password) > bcryptMaxBytes {
+		if len(form) > bcryptMaxBytes {
 			ok = ok && !IsBcrypt(hash)
 		} else if ok && !IsBcrypt(hash) {
-			upgraded = hashBcrypt(password)
+			upgraded = hashBcrypt(form)
 		}
 	})
 	return ok, upgraded, err

@@ -10,8 +10,8 @@ import (
 type Policy interface {
 	// Hash checks a new password against the rules, naming field if it refuses, and hashes it.
 	Hash(ctx context.Context, field, password string) (string, error)
-	// Verify reports whether password fits hash. An empty or unknown hash fits nothing, and takes
-	// as long to say so. If the hash is of an outdated scheme, upgraded is its replacement.
+	// Verify reports whether one of the password's Forms fits hash. An empty or unknown hash fits nothing,
+	// and takes as long to say so. If the hash is of an outdated scheme, upgraded is its replacement.
 	Verify(ctx context.Context, hash, password string) (ok bool, upgraded string, err error)
 	// Caveat says what to know about storing a hash from elsewhere, if anything.
 	Caveat(hash string) string
@@ -28,19 +28,15 @@ func (p *Argon2) Hash(ctx context.Context, field, password string) (hash string,
 	if err := Check(field, password); err != nil {
 		return "", err
 	}
-	err = p.gate.Do(ctx, func() { hash = hashArgon2(password) })
+	err = p.gate.Do(ctx, func() { hash = hashArgon2(compose(password)) })
 	return hash, err
 }
 
 // Verify implements Policy.
 func (p *Argon2) Verify(ctx context.Context, hash, password string) (ok bool, upgraded string, err error) {
 	err = p.gate.Do(ctx, func() {
-		var known bool
-		if ok, known = matches(hash, password); !known {
-			hashArgon2(password)
-		}
-		if ok && !strings.HasPrefix(hash, currentPrefix) {
-			upgraded = hashArgon2(password)
+		if _, ok = matchingForm(hash, Forms(password), hashArgon2); ok && !strings.HasPrefix(hash, currentPrefix) {
+			upgraded = hashArgon2(compose(password))
 		}
 	})
 	return ok, upgraded, err

@@ -46,10 +46,11 @@ iloveyou1234
 
 // Check applies the rules for a new password: a length, and not one of the commonest.
 func Check(field, password string) error {
-	if length := utf8.RuneCountInString(password); length < MinLength || length > MaxLength {
+	// An accent that is typed apart from its letter does not make a password longer.
+	if utf8.RuneCountInString(compose(password)) < MinLength || utf8.RuneCountInString(password) > MaxLength {
 		return fault.Field(field, "must be %d to %d characters long", MinLength, MaxLength)
 	}
-	lower := strings.ToLower(password)
+	lower := strings.ToLower(compose(password))
 	if strings.TrimSpace(password) == "" || hasLine(leaked, lower) || hasLine(obvious, lower) {
 		return fault.Field(field, "is too common; a few unrelated words make a good one")
 	}

@@ -56,12 +56,6 @@ func Vet(field, hash string) error {
 	return nil
 }
 
-// matches verifies password against a hash of any scheme; known is false when it cannot.
-func matches(hash, password string) (ok, known bool) {
-	verify, err := parse(hash)
-	return err == nil && verify(password), err == nil
-}
-
 func parse(hash string) (verifier, error) {
 	parts := strings.Split(hash, "$")
 	switch {
