@@ -13,7 +13,7 @@ import (
 )
 
 // Account belongs to one tenant. Its e-mail address, and its username if it has one, are unique
-// there without regard to case.
+// there as text.FoldAddress compares them.
 type Account struct {
 	authz.State
 	ID           string
@@ -74,7 +74,7 @@ func (a Account) Target() activity.Target { return activity.AccountTarget(a.ID, 
 
 // Filter narrows a list; empty fields match everything.
 type Filter struct {
-	Query  string // a substring of the e-mail address, username or name
+	Query  string // words in the e-mail address, username or name
 	Status Status
 	Role   string
 	// Now leaves out the holders of Role whose grant has ended by then.
@@ -88,10 +88,15 @@ type Repository interface {
 	// CreateMany is Create that passes over each account whose id, address or username is taken. It
 	// returns the ids of the others.
 	CreateMany(ctx context.Context, accounts []Account) (map[string]bool, error)
-	// ReadByEmails returns the accounts that exist, by their folded address.
+	// ReadByEmails returns the accounts that exist, by the text.Fold of the address that was asked for.
 	ReadByEmails(ctx context.Context, tenantID string, emails []string) (map[string]Account, error)
 	Read(ctx context.Context, tenantID, id string) (Account, error)
+	// ReadByEmail finds an address in any case or spelling, and chooses between twins with PickByEmail.
 	ReadByEmail(ctx context.Context, tenantID, email string) (Account, error)
+	// ListByEmail returns every account that has the address: more than one only if they are twins.
+	ListByEmail(ctx context.Context, tenantID, email string) ([]Account, error)
+	// ListInternational lists the accounts whose address is text.IsInternational. It scans the tenant.
+	ListInternational(ctx context.Context, tenantID string, page paging.Request) (paging.Page[Account], error)
 	ReadByUsername(ctx context.Context, tenantID, username string) (Account, error)
 	// ReadByLink goes by issuer and subject; by the provider's name only where the issuer is empty.
 	ReadByLink(ctx context.Context, tenantID string, link Link) (Account, error)

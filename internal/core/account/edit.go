@@ -92,7 +92,7 @@ func (s *Service) ChangeEmail(ctx context.Context, actor authz.Principal, tenant
 			old, a.Email = a.Email, email
 			return nil
 		})
-		if err != nil || text.Fold(old) == text.Fold(email) {
+		if err != nil || text.FoldAddress(old) == text.FoldAddress(email) {
 			return err
 		}
 		if err := s.deps.Notifier.EmailChanged(ctx, changed, old); err != nil {

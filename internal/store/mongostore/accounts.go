@@ -3,7 +3,6 @@ package mongostore
 import (
 	"context"
 	"slices"
-	"strings"
 
 	"go.mongodb.org/mongo-driver/v2/bson"
 
@@ -23,7 +22,7 @@ func byID(tenantID, id string) bson.D { return where("id", id, "tenantId", tenan
 // checkNames refuses a new or changed address or username that another account has.
 func (r accounts) checkNames(ctx context.Context, was, a accountDoc) (err error) {
 	if a.Email != was.Email {
-		err = r.db.accounts.freeInAnyCase(ctx, where("tenantId", a.TenantID), "email", a.Email, a.ID, emailTaken)
+		err = r.requireFreeEmail(ctx, a)
 	}
 	if err == nil && a.UsernameKey != "" && a.UsernameKey != was.UsernameKey {
 		err = r.db.accounts.requireNoMatch(ctx, where("tenantId", a.TenantID, "usernameKey", a.UsernameKey), taken("username", "an account with this username already exists"))
@@ -59,28 +58,6 @@ func (r accounts) read(ctx context.Context, filter bson.D) (account.Account, err
 
 func (r accounts) Read(ctx context.Context, tenantID, id string) (account.Account, error) {
 	return r.read(ctx, byID(tenantID, id))
-}
-
-// ReadByEmail prefers the exact spelling, since BulwarkAuth lets addresses differ only by case.
-func (r accounts) ReadByEmail(ctx context.Context, tenantID, email string) (account.Account, error) {
-	exact, missing := r.read(ctx, where("tenantId", tenantID, "email", strings.TrimSpace(email)))
-	if !fault.Is(missing, fault.NotFound) {
-		return exact, r.db.accounts.hideMalformed(missing)
-	}
-	found, err := r.db.accounts.findIgnoringCase(ctx, where("tenantId", tenantID), "email", email)
-	if len(found) == 1 {
-		return found[0].doc.model(), err
-	}
-	for _, duplicate := range found {
-		r.db.Report(ctx, Problem{
-			Collection: "accounts", ID: duplicate.doc.ID,
-			Cause: "its address differs from another account's only by letter case, so only the exact spelling finds it",
-		})
-	}
-	if err != nil {
-		return account.Account{}, err
-	}
-	return account.Account{}, missing
 }
 
 func (r accounts) ReadByUsername(ctx context.Context, tenantID, username string) (account.Account, error) {

@@ -14,11 +14,20 @@ import (
 // maxPrefixes is the most case variants of a value's prefix that one look-up asks the index for.
 const maxPrefixes = 32
 
-// findIgnoringCase finds the documents in scope whose field is value in any letter case. BulwarkAuth keeps
-// no folded copy, and a pattern alone would read the tenant's whole index. So the look-up names each
-// spelling of the first few letters as a prefix, which the index serves, and the pattern does the rest.
+// findIgnoringCase finds the documents in scope whose field is value in any letter case.
 func (c collection[D]) findIgnoringCase(ctx context.Context, scope bson.D, field, value string) ([]stored[D], error) {
 	folded := text.Fold(text.Storable(value))
+	found, err := c.matchIgnoringCase(ctx, scope, field, folded)
+	return slices.DeleteFunc(found, func(s stored[D]) bool {
+		spelt, _ := s.raw.Lookup(field).StringValueOK()
+		return text.Fold(spelt) != folded
+	}), err
+}
+
+// matchIgnoringCase goes by MongoDB's idea of case, which is wider than text.Fold's. BulwarkAuth keeps
+// no folded copy, and a pattern alone would read the tenant's whole index. So the look-up names each
+// spelling of the first few letters as a prefix, which the index serves, and the pattern does the rest.
+func (c collection[D]) matchIgnoringCase(ctx context.Context, scope bson.D, field, folded string) ([]stored[D], error) {
 	if folded == "" {
 		return nil, nil
 	}
@@ -27,11 +36,7 @@ func (c collection[D]) findIgnoringCase(ctx context.Context, scope bson.D, field
 		starts = append(starts, bson.Regex{Pattern: "^" + regexp.QuoteMeta(start)})
 	}
 	pattern := bson.Regex{Pattern: "^" + regexp.QuoteMeta(folded) + "$", Options: "i"}
-	found, err := c.all(ctx, slices.Concat(scope, where("$and", bson.A{where(field, where("$in", starts)), where(field, pattern)})))
-	return slices.DeleteFunc(found, func(s stored[D]) bool {
-		spelt, _ := s.raw.Lookup(field).StringValueOK()
-		return text.Fold(spelt) != folded
-	}), err
+	return c.all(ctx, slices.Concat(scope, where("$and", bson.A{where(field, where("$in", starts)), where(field, pattern)})))
 }
 
 func casePrefixes(folded string) []string {

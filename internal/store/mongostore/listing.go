@@ -8,6 +8,7 @@ import (
 	"regexp"
 	"slices"
 	"strings"
+	"unicode/utf8"
 
 	"go.mongodb.org/mongo-driver/v2/bson"
 	"go.mongodb.org/mongo-driver/v2/mongo/options"
@@ -24,16 +25,34 @@ type listing struct {
 	capped bool
 }
 
-// searching narrows a filter to the documents in which one of the fields contains query.
+// maxPatternLetters keeps a word's pattern within the size that MongoDB compiles.
+const maxPatternLetters = 64
+
+// searching narrows a filter to the documents that have each word of query in one of the fields. BulwarkAuth
+// keeps no folded copy of them, so the patterns allow for accents.
 func searching(filter bson.D, query string, fields ...string) bson.D {
-	if query = text.Fold(text.Storable(query)); query == "" {
+	var all bson.A
+	for _, word := range text.SearchWords(query) {
+		var patterns []string
+		if utf8.RuneCountInString(word.Plain) <= maxPatternLetters {
+			patterns = append(patterns, text.AccentPattern(word.Plain))
+		}
+		if len(patterns) == 0 || word.Typed != word.Plain {
+			patterns = append(patterns, regexp.QuoteMeta(word.Typed))
+		}
+		if encoded := punycodePattern(word.Typed); encoded != "" {
+			patterns = append(patterns, encoded)
+		}
+		var either bson.A
+		for _, field := range fields {
+			either = append(either, where(field, bson.Regex{Pattern: strings.Join(patterns, "|"), Options: "i"}))
+		}
+		all = append(all, where("$or", either))
+	}
+	if len(all) == 0 {
 		return filter
 	}
-	var either bson.A
-	for _, field := range fields {
-		either = append(either, where(field, bson.Regex{Pattern: regexp.QuoteMeta(query), Options: "i"}))
-	}
-	return append(filter, where("$or", either)...)
+	return append(filter, where("$and", all)...)
 }
 
 func pageOf[D document, T any](ctx context.Context, c collection[D], l listing, request paging.Request, model func(D) T) (page paging.Page[T], err error) {

@@ -36,9 +36,14 @@ func (m Mover) copyAccounts(ctx context.Context, tenantID string) error {
 	return copyJob[account.Account]{
 		tenantID: tenantID, collection: accounts, items: items, subjectOf: accountSubject, uniqueIDs: true,
 		put: func(b *batch, ctx context.Context, a account.Account) error {
-			return b.putAccount(ctx, a, owners[text.Fold(a.Email)].id)
+			return b.putAccount(ctx, a, owners[addressKey(a)].id)
 		},
 	}.run(ctx, m)
+}
+
+// addressKey is the same for any two accounts that SQL would not take together.
+func addressKey(a account.Account) string {
+	return text.Fold(text.UnicodeAddress(a.Email))
 }
 
 type owner struct {
@@ -46,7 +51,7 @@ type owner struct {
 	rank int
 }
 
-// ownersOfAddresses picks one account for each case-folded address, since SQL allows only one. An account in
+// ownersOfAddresses picks one account for each address, since SQL allows only one. An account in
 // use wins over an abandoned registration, and among equals the oldest wins.
 func ownersOfAddresses(all iter.Seq2[account.Account, error]) (map[string]owner, error) {
 	owners := map[string]owner{}
@@ -64,7 +69,7 @@ func ownersOfAddresses(all iter.Seq2[account.Account, error]) (map[string]owner,
 		default:
 			rank = 2
 		}
-		if address := text.Fold(a.Email); rank > owners[address].rank {
+		if address := addressKey(a); rank > owners[address].rank {
 			owners[address] = owner{a.ID, rank}
 		}
 	}
@@ -81,7 +86,7 @@ func (b *batch) putAccount(ctx context.Context, a account.Account, ownerID strin
 		return err
 	}
 	if ownerID != "" && ownerID != a.ID {
-		b.Report.Skip(subject, "its address differs only by letter case from that of account %q; change one of them", ownerID)
+		b.Report.Skip(subject, "its address differs only by letter case or spelling from that of account %q; change one of them", ownerID)
 		return nil
 	}
 	if other, err := b.To.Accounts.ReadByEmail(ctx, a.TenantID, a.Email); !fault.Is(err, fault.NotFound) {

@@ -45,13 +45,16 @@ func accountValues(a account.Account) []any {
 }
 
 func accountError(err error) error {
-	err = taken(err, "email_key", "email", "an account with this email already exists")
+	err = taken(err, "email_key", "email", emailTaken)
 	err = taken(err, "username_key", "username", "an account with this username already exists")
 	return orphaned(taken(err, "id", "id", "an account with this id already exists"), "tenant")
 }
 
 func (r accounts) Create(ctx context.Context, a account.Account) error {
 	return r.db.InTx(ctx, func(ctx context.Context) error {
+		if err := r.requireNoTwin(ctx, a.TenantID, a.ID, a.Email); err != nil {
+			return err
+		}
 		err := r.db.insert(ctx, "accounts", changeableAccountColumns+", id, tenant_id, created", append(accountValues(a), a.ID, a.TenantID, a.Created)...)
 		if err != nil {
 			return accountError(err)
@@ -78,10 +81,6 @@ func (r accounts) insertLinks(ctx context.Context, id string, links []account.Li
 
 func (r accounts) Read(ctx context.Context, tenantID, id string) (account.Account, error) {
 	return lookUp(ctx, r.db, "account", scanAccount, r.selectWhere+"a.id = ?", tenantID, id)
-}
-
-func (r accounts) ReadByEmail(ctx context.Context, tenantID, email string) (account.Account, error) {
-	return readOne(ctx, r.db, "account", scanAccount, r.selectWhere+"a.email_key = ?", tenantID, text.Fold(email))
 }
 
 func (r accounts) ReadByUsername(ctx context.Context, tenantID, username string) (account.Account, error) {
@@ -115,6 +114,11 @@ func (r accounts) Update(ctx context.Context, tenantID, id string, change func(a
 }
 
 func (r accounts) write(ctx context.Context, stored, changed account.Account) error {
+	if changed.Email != stored.Email {
+		if err := r.requireNoTwin(ctx, stored.TenantID, stored.ID, changed.Email); err != nil {
+			return err
+		}
+	}
 	if values := accountValues(changed); !slices.Equal(values, accountValues(stored)) {
 		err := r.db.exec(ctx, "UPDATE accounts SET ("+changeableAccountColumns+") = ("+placeholders(len(values))+") WHERE id = ?", append(values, stored.ID)...)
 		if err != nil {

@@ -11,7 +11,7 @@ import (
 type applications struct{ db *DB }
 
 const (
-	changeableApplicationColumns = "name, name_key, redirect_uris, logout_uris, home_url, required_role, public, secret, modified"
+	changeableApplicationColumns = "name, name_key, search, redirect_uris, logout_uris, home_url, required_role, public, secret, modified"
 	applicationColumns           = "id, tenant_id, client_id, name, redirect_uris, logout_uris, home_url, required_role, public, secret, created, modified"
 )
 
@@ -24,7 +24,8 @@ func scanApplication(row scanner) (a application.Application, err error) {
 
 func applicationValues(a application.Application, more ...any) []any {
 	return append([]any{
-		a.Name, text.Fold(a.Name), toJSON(a.RedirectURIs), toJSON(a.LogoutURIs), a.HomeURL, a.RequiredRole, a.Public, a.SecretDigest, a.Modified,
+		a.Name, text.Fold(a.Name), searchable(a.Name), toJSON(a.RedirectURIs), toJSON(a.LogoutURIs),
+		a.HomeURL, a.RequiredRole, a.Public, a.SecretDigest, a.Modified,
 	}, more...)
 }
 
@@ -48,7 +49,8 @@ func (r applications) ReadByClientID(ctx context.Context, clientID string) (appl
 func (r applications) List(ctx context.Context, tenantID, query string, page paging.Request) (paging.Page[application.Application], error) {
 	list := listing[application.Application]{db: r.db, columns: applicationColumns, from: "applications", read: scanApplication, keys: []string{"seq"}, small: true}
 	list.where("tenant_id = ?", tenantID)
-	list.search("name_key || '\n' || client_id", query)
+	// A node of an earlier release leaves search empty.
+	list.search("search || '\n' || name_key || '\n' || client_id", query)
 	return list.page(ctx, page)
 }
 

@@ -6,36 +6,15 @@ import (
 
 	"github.com/gatehouse-id/gatehouse/internal/core/account"
 	"github.com/gatehouse-id/gatehouse/internal/core/authz"
-	"github.com/gatehouse-id/gatehouse/internal/kit/text"
 	"github.com/gatehouse-id/gatehouse/internal/kit/txn"
 )
 
-func (r accounts) ReadByEmails(ctx context.Context, tenantID string, emails []string) (map[string]account.Account, error) {
-	found := map[string]account.Account{}
-	for some := range chunks(r.db, emails) {
-		args := []any{tenantID}
-		for _, email := range some {
-			args = append(args, text.Fold(email))
-		}
-		query := r.selectWhere + "a.email_key IN (" + placeholders(len(some)) + ")"
-		if r.db.postgres {
-			// While a tenant grows faster than its statistics, the planner would rather scan it.
-			query = "SELECT one.* FROM (SELECT CAST(? AS TEXT) AS id) t, unnest(CAST(ARRAY[" + placeholders(len(some)) + "] AS TEXT[])) e, LATERAL (SELECT " +
-				r.columns + " FROM accounts a WHERE a.tenant_id = t.id AND a.email_key = e LIMIT 1) one"
-		}
-		accounts, err := collect(ctx, r.db, scanAccount, statement{text: query, args: args, replan: true})
+func (r accounts) CreateMany(ctx context.Context, accounts []account.Account) (map[string]bool, error) {
+	return txn.Get(ctx, r.db, func(ctx context.Context) (map[string]bool, error) {
+		accounts, err := r.withoutTwins(ctx, accounts)
 		if err != nil {
 			return nil, err
 		}
-		for _, a := range accounts {
-			found[text.Fold(a.Email)] = a
-		}
-	}
-	return found, nil
-}
-
-func (r accounts) CreateMany(ctx context.Context, accounts []account.Account) (map[string]bool, error) {
-	return txn.Get(ctx, r.db, func(ctx context.Context) (map[string]bool, error) {
 		seqs, err := r.insertUntaken(ctx, accounts)
 		if err != nil {
 			return nil, accountError(err)

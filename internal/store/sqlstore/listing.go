@@ -53,10 +53,14 @@ func (l *listing[T]) filter(condition, value string) {
 	}
 }
 
-// search narrows the list to the rows whose folded column contains query.
-func (l *listing[T]) search(column, query string) {
-	if query = text.Fold(query); query != "" {
-		l.filter(l.db.contains(column, query))
+// search narrows the list to the rows whose folded column contains each word of query.
+func (l *listing[T]) search(column, query string) { l.searchWords(column, text.SearchWords(query)) }
+
+func (l *listing[T]) searchWords(column string, words []text.SearchWord) {
+	if len(words) > 0 {
+		condition, args := l.db.containsWords(column, words)
+		l.where(condition, args...)
+		l.replan = true
 	}
 }
 

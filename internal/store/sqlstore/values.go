@@ -51,7 +51,7 @@ func orNull(s string) any {
 }
 
 // searchable joins the texts in which a list's query looks.
-func searchable(texts ...string) string { return text.Fold(strings.Join(texts, "\n")) }
+func searchable(texts ...string) string { return text.Searchable(strings.Join(texts, "\n")) }
 
 func fromMillis(millis int64) time.Time { return time.UnixMilli(millis).UTC() }
 

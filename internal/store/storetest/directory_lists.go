@@ -104,6 +104,7 @@ func (s *listFixture) checkAccountSearch() {
 		named(s.other, text)
 		return named(s.home, text)
 	}, search)
+	searchesWords(s.T(), func(text string) account.Account { return named(s.home, text) }, search)
 
 	s.addRole(s.home, "editor")
 	byName, byAddress := named(s.home, "Ada Lovelace", roleGrant("editor")), s.addAccount(s.home, "LoveLace@example.com")

@@ -61,9 +61,9 @@ func searchesLiterally[T any](t *testing.T, add func(text string) T, search func
 	for query, texts := range map[string][]string{
 		"test_user": {underscore}, "TEST.USER": {dot}, "uSeR": {underscore, dot}, "t_": {underscore}, "_": {underscore},
 		"%": {percent}, "0% S": {percent}, "test%user": nil, "%%%": nil, "___": nil,
-		`"`: {quote}, `"WHY"`: {quote}, `y "w`: {quote}, `"""`: nil, "test OR sure": nil, "sure 100": nil,
+		`"`: {quote}, `"WHY"`: {quote}, `y "w`: {quote}, `"""`: nil, "test OR sure": nil, "sure 100": {percent},
 		`\`: {slash}, `x\y`: {slash}, "'": {slash}, "[q]*": {slash}, "*": {slash}, ".*": nil, "?": nil, "(": nil,
-		"é": {accent}, "ŽI": {accent}, "éMILE žIŽ": {accent}, "e\u0301mile": {accent}, "田": {han}, "太郎": {han}, "山田太": {han},
+		"že": {accent}, "ŽI": {accent}, "éMILE žIŽ": {accent}, "e\u0301mile": {accent}, "田": {han}, "太郎": {han}, "山田太": {han},
 		"\x00": nil, "user\x00": nil, "user\xff": nil,
 	} {
 		var want []T
