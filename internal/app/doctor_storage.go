@@ -12,6 +12,7 @@ import (
 
 	"github.com/gatehouse-id/gatehouse/internal/core/authz"
 	"github.com/gatehouse-id/gatehouse/internal/kit/clock"
+	"github.com/gatehouse-id/gatehouse/internal/store"
 	"github.com/gatehouse-id/gatehouse/internal/store/mongostore"
 	"github.com/gatehouse-id/gatehouse/internal/store/sqlstore"
 )
@@ -87,11 +88,11 @@ func (d *doctor) checkDataDir(remedy string) {
 	}
 }
 
-// checkDirectory looks for a system admin, in MongoDB if the directory is there.
+// checkDirectory looks for a system admin and for twins, in MongoDB if the directory is there.
 func (d *doctor) checkDirectory(ctx context.Context) {
-	var entitlements authz.Repository
+	var directory store.Directory
 	if d.db != nil {
-		entitlements = d.db.Directory().Entitlements
+		directory = d.db.Directory()
 	}
 	if d.cfg.Shared.URL != "" {
 		mongo, err := mongostore.Open(ctx, mongostore.Config{
@@ -103,12 +104,17 @@ func (d *doctor) checkDirectory(ctx context.Context) {
 		}
 		defer func() { _ = mongo.Close() }() // it was only read
 		d.addFinding(Fine, "MongoDB", "database "+mongo.Name()+" answers", "")
-		entitlements = mongo.Directory().Entitlements
+		directory = mongo.Directory()
 	}
-	if entitlements == nil {
+	if directory.Entitlements == nil {
 		d.addFinding(Skipped, "admin", needsDatabase, "")
 		return
 	}
+	d.checkAdmin(ctx, directory.Entitlements)
+	d.checkTwins(ctx, directory)
+}
+
+func (d *doctor) checkAdmin(ctx context.Context, entitlements authz.Repository) {
 	exists, err := entitlements.HasActiveHolder(ctx, authz.SystemTenant, authz.RoleSystemAdmin, "")
 	switch {
 	case err != nil:
