@@ -52,6 +52,8 @@ func install(t *testing.T, r *release, store *harness.Store) *installation {
 	in.addTenants()
 	in.addAccountsInEachState()
 	in.addImportedAccount()
+	in.addAccents()
+	in.addTwins()
 	in.addGrants()
 	in.addLockout()
 	in.addAPIKeys()
