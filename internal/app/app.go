@@ -66,6 +66,9 @@ func (a *App) start(ctx context.Context) error {
 	if err := a.APIKeys.CompleteOrigins(ctx); err != nil {
 		return fmt.Errorf("limit the API keys from before the upgrade: %w", err)
 	}
+	if err := a.beginSearchBacklog(ctx); err != nil {
+		return fmt.Errorf("update the search text from before the upgrade: %w", err)
+	}
 	return a.startShared(ctx)
 }
 

@@ -45,7 +45,7 @@ func TestEntryNamesItsSubjectAfterADeletionButNotAfterAPurge(t *testing.T) {
 	assigned := in.entries(activity.Filter{Action: "grant.role_assigned"})[0]
 	in.ok(in.Undo.Undo(in.ctx, operator, home, assigned.ID))
 	in.ok(in.RBAC.DeleteRole(in.ctx, operator, home, "Editor"))
-	key, _ := in.makeKey("Nightly build", nil)
+	key, _ := in.makeKey("Zoë’s nightly build", nil)
 	in.ok(in.APIKeys.Delete(in.ctx, operator, home, in.ada.ID, key.ID))
 	subjects := func(query string) (found []string) {
 		for _, e := range in.entries(activity.Filter{TargetID: in.ada.ID, Query: query}) {
@@ -55,7 +55,7 @@ func TestEntryNamesItsSubjectAfterADeletionButNotAfterAPurge(t *testing.T) {
 	}
 
 	assert.Equal(t, []string{"Role assigned: Editor", "Editor", "Editor"}, subjects("editor"))
-	assert.Equal(t, []string{"Nightly build", "Nightly build"}, subjects("build nightly"))
+	assert.Equal(t, []string{"Zoë’s nightly build", "Zoë’s nightly build"}, subjects("build nightly zoe"))
 	assert.Equal(t, []string{"Role assigned: Editor", "Editor"}, subjects("undone"))
 
 	in.ok(in.Accounts.Purge(in.ctx, operator, home, in.ada.ID))

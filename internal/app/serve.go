@@ -60,6 +60,7 @@ func (a *App) Serve(ctx context.Context) error {
 	defer cancel()
 	background.Go(func() { repeat(ctx, jobsPeriod, a.RunDueJobs) })
 	background.Go(func() { a.Mail.Run(ctx) })
+	background.Go(func() { a.finishSearchBacklog(ctx) })
 	background.Go(func() { repeat(ctx, sealPeriod, a.SealLog) })
 	// While the database is down the last values stay in force, and the requests report the outage.
 	background.Go(func() { repeat(ctx, settingsPeriod, func(ctx context.Context) { _ = a.Settings.Refresh(ctx) }) })

@@ -75,7 +75,7 @@ type Filter struct {
 	From, To time.Time // both inclusive
 	// Query is words, in any order, of the action, the labels of the action, actor and target, the subject or the IP.
 	Query string
-	// TenantsNamed holds, for each of Query's SearchWords, the tenants all of whose entries match it.
+	// TenantsNamed holds, for the plain form of each word of Query, the tenants all of whose entries match it.
 	TenantsNamed map[string][]string
 	// Depth limits Query, which no index serves, to roughly that many of the newest entries that match the
 	// other fields.

@@ -6,7 +6,6 @@ import (
 	"strings"
 
 	"github.com/gatehouse-id/gatehouse/internal/core/authz"
-	"github.com/gatehouse-id/gatehouse/internal/kit/text"
 )
 
 // The words that describe an entry where it has no name to give. A search finds them as it does names.
@@ -20,9 +19,6 @@ const (
 	WholeLog       = "The log"
 	WasUndone      = "Undone"
 )
-
-// maxSearchWords bounds what a search costs for each entry.
-const maxSearchWords = 16
 
 var labelWords = strings.NewReplacer(
 	"signin.", "Sign-in ", "apikey.", "API key ", "oauth.", "OAuth config ", "grant.", "", ".", " ", "_", " ",
@@ -116,13 +112,4 @@ func firstAdded(before, after []string) string {
 		left = slices.Delete(left, i, i+1)
 	}
 	return ""
-}
-
-// SearchKey is the form in which a search compares text.
-func SearchKey(s string) string { return text.Fold(s) }
-
-// SearchWords returns the words of a query, as search keys. An entry must match them all.
-func SearchWords(query string) []string {
-	words := strings.Fields(SearchKey(query))
-	return words[:min(len(words), maxSearchWords)]
 }

@@ -35,7 +35,7 @@ func (m *Mail) TakeSeparate(ctx context.Context, kind, clientIP, address string)
 			return err
 		}
 	}
-	local, domain, _ := strings.Cut(text.Fold(address), "@")
+	local, domain, _ := strings.Cut(text.FoldAddress(address), "@")
 	local, _, _ = strings.Cut(local, "+")
 	return m.windows.Take(ctx, Rule{Name: kind + " to", Max: values.MailsPerAddress, Window: time.Hour}, local+"@"+domain)
 }

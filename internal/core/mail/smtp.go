@@ -12,6 +12,8 @@ import (
 
 	gomail "github.com/wneessen/go-mail"
 	"github.com/wneessen/go-mail/smtp"
+
+	"github.com/gatehouse-id/gatehouse/internal/kit/text"
 )
 
 const (
@@ -32,6 +34,7 @@ type DialFunc = func(ctx context.Context, network, addr string) (net.Conn, error
 
 // Deliver hands one mail to a server, and returns the server's answer.
 func Deliver(ctx context.Context, dial DialFunc, endpoint Endpoint, envelope Envelope) (answer string, err error) {
+	envelope.To = text.PunycodeAddress(envelope.To) // many servers lack SMTPUTF8
 	message, err := composeMessage(envelope)
 	if err != nil {
 		return "", err

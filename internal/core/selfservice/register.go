@@ -90,7 +90,7 @@ func (s *Service) Verify(ctx context.Context, link Link) (Proof, error) {
 	if err != nil {
 		return Proof{}, err
 	}
-	action, moves := "account.verified", text.Fold(before.Email) != text.Fold(link.Email)
+	action, moves := "account.verified", text.FoldAddress(before.Email) != text.FoldAddress(link.Email)
 	if moves {
 		action = "account.email_changed"
 	}

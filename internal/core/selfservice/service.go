@@ -156,14 +156,12 @@ func (s *Service) ifAccountExists(ctx context.Context, address Address, method s
 		if err := s.deps.MailLimit.Take(ctx, address.Client.IP, address.Email); err != nil {
 			return err
 		}
-		a, err := s.deps.Directory.ReadByEmail(ctx, address.TenantID, address.Email)
-		if fault.Is(err, fault.NotFound) || (err == nil && a.Status() != account.Active && a.Status() != account.Unverified) {
-			return nil
-		}
-		if err != nil {
-			return err
-		}
-		return send(ctx, a)
+		return account.EachWithEmail(ctx, s.deps.Directory, address.TenantID, address.Email, func(a account.Account) error {
+			if a.Status() != account.Active && a.Status() != account.Unverified {
+				return nil
+			}
+			return send(ctx, a)
+		})
 	})
 }
 
@@ -232,7 +230,7 @@ func (s *Service) Peek(ctx context.Context, flow Flow, link Link) (account.Accou
 }
 
 func (l Link) fits(t onetime.Token, a account.Account) bool {
-	return t.TenantID == strings.TrimSpace(l.TenantID) && text.Fold(t.Data[sentTo]) == text.Fold(l.Email) && t.Data[boundTo] == binding(a)
+	return t.TenantID == strings.TrimSpace(l.TenantID) && text.FoldAddress(t.Data[sentTo]) == text.FoldAddress(l.Email) && t.Data[boundTo] == binding(a)
 }
 
 // redeem spends a link that Peek has passed, and changes its account. Call it in a transaction.

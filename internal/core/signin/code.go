@@ -35,6 +35,9 @@ func (s *Service) WithCode(
 	}
 	var right bool
 	err = s.limited(ctx, s.wrongCodeRule(), who.limitKey(attempt.Client), func() (_ bool, err error) {
+		if who, err = s.twinWithCode(ctx, who, attempt.Client, code); err != nil {
+			return false, err
+		}
 		right, err = s.deps.OneTimeTokens.HasCode(ctx, onetime.Logon, who.Subject, code)
 		return right, err
 	})

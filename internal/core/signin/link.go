@@ -40,24 +40,25 @@ func (s *Service) RequestLink(ctx context.Context, attempt Attempt, email, page 
 		if err := s.deps.MailLimit.Take(ctx, attempt.Client.IP, email); err != nil {
 			return err
 		}
-		who, err := s.find(ctx, attempt, email)
-		if err != nil || who.account.Status() != account.Active {
-			return err
-		}
-		if allowed, err := s.deps.Factors.AllowsMagicLink(ctx, who.account); err != nil || !allowed {
-			return err
-		}
-		token, err := s.deps.OneTimeTokens.Replace(ctx, onetime.Token{Purpose: linkPurpose, TenantID: who.TenantID, AccountID: who.account.ID}, onetime.CodeLifetime)
-		if err != nil {
-			return err
-		}
-		link := s.deps.PublicURL + LinkPage + "?token=" + token
-		if page != "" {
-			link += "&redirect=" + url.QueryEscape(page)
-		}
-		message := notice.To(who.account, "signin_link", map[string]string{"Link": link})
-		message.Lifetime = onetime.CodeLifetime
-		return s.deps.Mail.Queue(ctx, message)
+		return account.EachWithEmail(ctx, s.deps.Accounts, attempt.TenantID, email, func(a account.Account) error {
+			if a.Status() != account.Active {
+				return nil
+			}
+			if allowed, err := s.deps.Factors.AllowsMagicLink(ctx, a); err != nil || !allowed {
+				return err
+			}
+			token, err := s.deps.OneTimeTokens.Replace(ctx, onetime.Token{Purpose: linkPurpose, TenantID: a.TenantID, AccountID: a.ID}, onetime.CodeLifetime)
+			if err != nil {
+				return err
+			}
+			link := s.deps.PublicURL + LinkPage + "?token=" + token
+			if page != "" {
+				link += "&redirect=" + url.QueryEscape(page)
+			}
+			message := notice.To(a, "signin_link", map[string]string{"Link": link})
+			message.Lifetime = onetime.CodeLifetime
+			return s.deps.Mail.Queue(ctx, message)
+		})
 	})
 }
 

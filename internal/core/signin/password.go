@@ -58,6 +58,10 @@ func (s *Service) WithPassword(ctx context.Context, attempt Attempt, name, given
 }
 
 func (s *Service) tryPassword(ctx context.Context, attempt Attempt, who claimant, given string) (session.Live, error) {
+	who, err := s.twinWithPassword(ctx, who, attempt.Client, given)
+	if err != nil {
+		return session.Live{}, err
+	}
 	upgraded, err := s.verifyPassword(ctx, who, attempt.Client, given, wrongPassword())
 	if err != nil {
 		return session.Live{}, err

@@ -112,7 +112,7 @@ func (s *Service) find(ctx context.Context, attempt Attempt, name string) (claim
 	}
 	found, err := read(ctx, attempt.TenantID, name)
 	if fault.Is(err, fault.NotFound) {
-		return claimant{Login: limit.Login{TenantID: attempt.TenantID, Subject: s.deps.Box.Digest("unknown name", text.Fold(name))}}, nil
+		return claimant{Login: limit.Login{TenantID: attempt.TenantID, Subject: s.deps.Box.Digest("unknown name", text.FoldAddress(name))}}, nil
 	}
 	return s.claimantOf(found, attempt.Client), err
 }

@@ -241,7 +241,7 @@ func (r *run) updateOne(ctx context.Context, in incoming) error {
 		return err
 	}
 	stored, err := r.Accounts.Overwrite(ctx, r.actor, r.tenantID, in.account.ID, in.overwrite)
-	if err == nil && text.Fold(stored.Email) != text.Fold(in.account.Email) {
+	if err == nil && text.FoldAddress(stored.Email) != text.FoldAddress(in.account.Email) {
 		return fault.New(fault.Conflict, "the account's address was changed during the import")
 	}
 	for _, grant := range in.lacking(stored, r.Now()) {

@@ -166,7 +166,7 @@ func (r *run) accept(ctx context.Context, in incoming) error {
 
 // repeats returns the earlier row that has this address or username, or zero.
 func (r *run) repeats(name string, row int) int {
-	key := digest(text.Fold(name))
+	key := digest(text.FoldAddress(name))
 	earlier := r.seen[key]
 	if earlier == 0 {
 		r.seen[key] = int32(min(row, math.MaxInt32)) //nolint:gosec // bounded just here

@@ -25,7 +25,7 @@ func (r entries) Create(ctx context.Context, e activity.Entry) error {
 	}
 	return r.db.insert(ctx, "activity", entryColumns+", actor_key, target_key", e.ID, e.TenantID, e.Time, e.Action, e.Actor.Type, e.Actor.ID, e.Actor.Email,
 		e.Target.Type, e.Target.ID, e.Target.Name, toJSON(e.Before), toJSON(e.After), e.IP,
-		activity.SearchKey(e.Actor.Email), activity.SearchKey(e.Target.Name+" "+e.Subject()))
+		searchable(e.Actor.Email), searchable(e.Target.Name, e.Subject()))
 }
 
 func (r entries) Read(ctx context.Context, tenantID, id string) (activity.Entry, error) {

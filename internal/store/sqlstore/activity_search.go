@@ -6,11 +6,12 @@ import (
 	"strings"
 
 	"github.com/gatehouse-id/gatehouse/internal/core/activity"
+	"github.com/gatehouse-id/gatehouse/internal/kit/text"
 )
 
 // search narrows a list to the entries that show each word of the query somewhere.
 func (r entries) search(ctx context.Context, list *listing[activity.Entry], tenantID string, filter activity.Filter) error {
-	words := activity.SearchWords(filter.Query)
+	words := text.SearchWords(filter.Query)
 	if len(words) == 0 {
 		return nil
 	}
@@ -19,19 +20,19 @@ func (r entries) search(ctx context.Context, list *listing[activity.Entry], tena
 		return err
 	}
 	for _, word := range words {
-		inNames, pattern := r.db.contains("actor_key || ' ' || target_key || ' ' || ip", word)
-		either, args := []string{inNames}, []any{pattern}
+		inNames, args := r.db.containsWords("actor_key || ' ' || target_key || ' ' || ip", []text.SearchWord{word})
+		either := []string{inNames}
 		orAmong := func(column string, values []string) {
 			if len(values) > 0 {
 				either, args = append(either, column+" IN ("+placeholders(len(values))+")"), append(args, anys(values)...)
 			}
 		}
 		orAmong("action", slices.DeleteFunc(slices.Clone(actions), func(action string) bool {
-			return !strings.Contains(activity.SearchKey(action+" "+activity.Label(action)), word)
+			return !strings.Contains(searchable(action, activity.Label(action)), word.Plain)
 		}))
-		orAmong("tenant_id", filter.TenantsNamed[word])
+		orAmong("tenant_id", filter.TenantsNamed[word.Plain])
 		for _, phrase := range r.phrases() {
-			if strings.Contains(activity.SearchKey(phrase.text), word) {
+			if strings.Contains(searchable(phrase.text), word.Plain) {
 				either = append(either, phrase.condition)
 			}
 		}

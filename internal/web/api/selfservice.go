@@ -105,7 +105,7 @@ func (s *server) asHolder(c *call, in SignedIn, email string) (err error) {
 	if err != nil {
 		return err
 	}
-	if c.tenantID = c.actor.TenantID; email != "" && text.Fold(email) != text.Fold(c.actor.Email) {
+	if c.tenantID = c.actor.TenantID; email != "" && text.FoldAddress(email) != text.FoldAddress(c.actor.Email) {
 		return fault.Field("email", "is not the address of the token's account")
 	}
 	return nil

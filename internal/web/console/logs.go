@@ -12,6 +12,7 @@ import (
 	"github.com/gatehouse-id/gatehouse/internal/kit/paging"
 	"github.com/gatehouse-id/gatehouse/internal/kit/patch"
 	"github.com/gatehouse-id/gatehouse/internal/kit/sheet"
+	"github.com/gatehouse-id/gatehouse/internal/kit/text"
 	"github.com/gatehouse-id/gatehouse/internal/web/files"
 	"github.com/gatehouse-id/gatehouse/internal/web/middleware"
 	"github.com/gatehouse-id/gatehouse/internal/web/ui"
@@ -110,14 +111,14 @@ func (c *console) listLogs(r *ui.Request, page paging.Request) (paging.Page[acti
 // tenantsNamed returns, for each word of a search, the tenants that have it in their name.
 func (c *console) tenantsNamed(r *ui.Request, query string) (map[string][]string, error) {
 	named := map[string][]string{}
-	for _, word := range activity.SearchWords(query) {
-		found, err := c.Tenants.List(r.Ctx, r.Actor, word, paging.Request{Size: searchedTenants})
+	for _, word := range text.SearchWords(query) {
+		found, err := c.Tenants.List(r.Ctx, r.Actor, word.Typed, paging.Request{Size: searchedTenants})
 		if err != nil {
 			return nil, err
 		}
 		for _, t := range found.Items {
-			if strings.Contains(activity.SearchKey(t.Name), word) {
-				named[word] = append(named[word], t.ID)
+			if strings.Contains(text.Searchable(t.Name), word.Plain) {
+				named[word.Plain] = append(named[word.Plain], t.ID)
 			}
 		}
 	}

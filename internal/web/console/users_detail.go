@@ -39,7 +39,7 @@ func (c *console) userDetail(r *ui.Request) error {
 	}
 	var sections []ui.Section
 	for _, build := range []func(*ui.Request, account.Account) (ui.Section, error){
-		profileSection, c.accessSection, c.effectiveSection, c.factorsSection, providersSection, c.keysSection, c.sessionsSection, c.historySection,
+		c.twinsSection, profileSection, c.accessSection, c.effectiveSection, c.factorsSection, providersSection, c.keysSection, c.sessionsSection, c.historySection,
 	} {
 		section, err := build(r, a)
 		if err != nil {
