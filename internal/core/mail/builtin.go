@@ -17,7 +17,7 @@ var builtInMails = []struct {
 	{"verification", "Asks a new user to confirm their address", "Confirm your address for {{.TenantName}}",
 		[]string{"URL", "Token", "Link", "PasswordChosen", "RejectLink"}},
 	{"forgot", "Carries the link that resets a password", "Reset your {{.TenantName}} password", []string{"URL", "Token", "Link"}},
-	{"magic", "Carries a sign-in code", "Your sign-in code for {{.TenantName}}", []string{"URL", "Code", "Link"}},
+	{"magic", "Carries a sign-in code", "Your sign-in code for {{.TenantName}}", []string{"URL", "Code", "Link", "PasswordChosen"}},
 	{"invitation", "Invites someone to choose a password", "You are invited to {{.TenantName}}", []string{"Link", "Inviter"}},
 	{"password_changed", "Tells that the password has changed", "Your {{.TenantName}} password was changed", []string{"Keys"}},
 	{"email_changed", "Tells the old address about the new one", "Your {{.TenantName}} address was changed", []string{"NewEmail"}},
