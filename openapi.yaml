@@ -782,6 +782,9 @@ components:
           items:
             type: string
           type: array
+        warning:
+          description: Set if the mail leaves out its link or code
+          type: string
       required:
         - name
         - subject

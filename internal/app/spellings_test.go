@@ -78,7 +78,7 @@ func TestEachTwinIsMailedItsOwnConsoleLink(t *testing.T) {
 	in := install(t)
 	in.addTwins(twinPhrase)
 	in.ok(in.Settings.Set(in.ctx, operator, home, "SIGN_IN_METHODS", "email"))
-	in.ok(in.SignIn.RequestLink(in.ctx, signin.Attempt{TenantID: home, Channel: session.ChannelConsole, Client: laptop}, punycodeEmail))
+	in.ok(in.SignIn.RequestLink(in.ctx, signin.Attempt{TenantID: home, Channel: session.ChannelConsole, Client: laptop}, punycodeEmail, ""))
 	page, err := in.Mail.Outbox(in.ctx, operator, home, "", wholeList())
 	in.ok(err)
 	var recipients []string

@@ -34,7 +34,7 @@ func TestBrowserFindsEntriesTenantsAndImports(t *testing.T) {
 	p.Click("Close").Click(".scope").Fill("Search tenants", "acme").Press(kb.Enter).NotSeeIn(".scope", "All tenants")
 	assert.Equal(t, tn.ID, p.URL().Query().Get("tenant"))
 
-	p.Click("Imports").See("uploaded nothing").Click("Import users").SeeIn("#dialog", "Into the tenant “Acme”")
+	p.Click("Imports").See("uploaded nothing").Click("Import users").SeeIn("#dialog", "Import users into Acme")
 	attach(p, "staff.csv", fmt.Sprintf("%q", harness.StaffFile)).Click("Preview").SeeIn("h1", "Preview")
 	id := path.Base(p.URL().Path)
 	harness.EditUpload(t, s, id, `{"State": "running", "Share": 0.4}`)

@@ -72,6 +72,7 @@ var consoleRoutes = func() (all []consoleRoute) {
 
 	needing(systemAdmin)
 	shows("/gui/switch", "")
+	shows("/gui/users/find", "", "/list")
 	dialog("/gui/logs/verify", "", nil)
 	lists("/gui/tenants", "/new", "/{tenant}/edit")
 	changes("POST /gui/tenants", "tenantCreated", named)
@@ -162,6 +163,7 @@ var consoleRoutes = func() (all []consoleRoute) {
 	needing(rbacRead)
 	lists("/gui/roles")
 	lists("/gui/permissions")
+	lists("/gui/user-roles")
 
 	needing(rbacManage)
 	shows("/gui/roles", "/new", "/{role}/edit")
@@ -174,10 +176,9 @@ var consoleRoutes = func() (all []consoleRoute) {
 	deletes("/gui/permissions/{permission}", "", "permissionDeleted")
 
 	needing(accountsRead, rbacRead)
-	lists("/gui/user-roles")
 	shows("/gui/permissions/{permission}/holders", "", "/list")
 
-	needing(accountsRead, rbacManage)
+	needing(rbacManage)
 	shows("/gui/user-roles/new", "")
 	changes("POST /gui/user-roles", "userRoleCreated", Form{"user": "{accountEmail}", "role": "{role}"})
 	deletes("/gui/user-roles/{account}", "?role={role}", "userRoleDeleted")

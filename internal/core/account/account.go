@@ -77,12 +77,14 @@ type Filter struct {
 	Query  string // words in the e-mail address, username or name
 	Status Status
 	Role   string
+	IDs    *[]string // 1 to 500 of them
 	// Now leaves out the holders of Role whose grant has ended by then.
 	Now time.Time
 }
 
 // Repository stores accounts. A taken e-mail address or username is a Conflict.
 type Repository interface {
+	Locator
 	// Create also stores the account's grants and links. An unknown tenant or role is NotFound.
 	Create(ctx context.Context, account Account) error
 	// CreateMany is Create that passes over each account whose id, address or username is taken. It

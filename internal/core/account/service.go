@@ -26,6 +26,7 @@ type Assigner interface {
 // Lockouts knows an account's failed sign-ins.
 type Lockouts interface {
 	IsLocked(ctx context.Context, tenantID, accountID string) (bool, error)
+	Locked(ctx context.Context, tenantID, after string, limit int) ([]string, error)
 	// Clear forgets the failures, and reports whether there were any.
 	Clear(ctx context.Context, tenantID, accountID string) (bool, error)
 }

@@ -55,9 +55,8 @@ func (s *Service) Purge(ctx context.Context, actor authz.Principal, tenantID, id
 		if err := s.deps.Guard.KeepSystemAdmin(ctx, tenantID, id); err != nil {
 			return err
 		}
-		// A purge erases who did what from the log, so no admin does it to themselves, by any credential.
-		if actor.Is(tenantID, id) || actor.KeyMakerID == id {
-			return fault.New(fault.Forbidden, "you cannot purge your own account; another admin must do that").Coded("self-purge")
+		if err := checkNotOwnPurge(actor, tenantID, id); err != nil {
+			return err
 		}
 		if err := s.deps.Accounts.Delete(ctx, tenantID, id); err != nil {
 			return err
@@ -73,6 +72,14 @@ func (s *Service) Purge(ctx context.Context, actor authz.Principal, tenantID, id
 		}
 		return s.deps.Activity.Erase(ctx, id)
 	})
+}
+
+// A purge erases who did what from the log, so no admin does it to themselves, by any credential.
+func checkNotOwnPurge(actor authz.Principal, tenantID, id string) error {
+	if actor.Is(tenantID, id) || actor.KeyMakerID == id {
+		return fault.New(fault.Forbidden, "you cannot purge your own account; another admin must do that").Coded("self-purge")
+	}
+	return nil
 }
 
 func (s *Service) disableWith(ctx context.Context, actor authz.Principal, tenantID, id, action string, change func(*Account)) error {

@@ -128,6 +128,22 @@ func (g *Guard) RequireRankOver(ctx context.Context, actor Principal, tenantID, 
 			return Subject{}, err
 		}
 	}
+	return g.rankOver(ctx, actor, tenantID, accountID)
+}
+
+// CheckRankOver is Require and RequireRankOver for a caller that changes nothing. It takes no lock.
+func (g *Guard) CheckRankOver(ctx context.Context, actor Principal, tenantID, accountID string, power Power) error {
+	if err := actor.Require(tenantID, power); err != nil {
+		return err
+	}
+	if highest := PowerOf(tenantID, []string{RoleSystemAdmin}, nil); actor.Power.Covers(highest) {
+		return nil
+	}
+	_, err := g.rankOver(ctx, actor, tenantID, accountID)
+	return err
+}
+
+func (g *Guard) rankOver(ctx context.Context, actor Principal, tenantID, accountID string) (Subject, error) {
 	subject, err := g.Subject(ctx, tenantID, accountID)
 	if err != nil {
 		return Subject{}, err
@@ -151,6 +167,14 @@ func (g *Guard) KeepSystemAdmin(ctx context.Context, tenantID, accountID string)
 	}
 	if err := g.LockSystemAdmins(ctx); err != nil {
 		return err
+	}
+	return g.CheckNotLastSystemAdmin(ctx, tenantID, accountID)
+}
+
+// CheckNotLastSystemAdmin is KeepSystemAdmin for a caller that changes nothing. It takes no lock.
+func (g *Guard) CheckNotLastSystemAdmin(ctx context.Context, tenantID, accountID string) error {
+	if tenantID != SystemTenant {
+		return nil
 	}
 	subject, err := g.Subject(ctx, tenantID, accountID)
 	if err != nil || subject.Power != SystemAdmin {

@@ -123,6 +123,11 @@ func (s Subject) RequireRole(role, application string) error {
 	return fault.New(fault.Forbidden, "%s is for holders of the role %q; ask an admin for it", application, role).Coded(CodeRoleRequired)
 }
 
+// Power is the admin power that the grants give now, whatever the account's state.
+func (h Entitlements) Power(tenantID string, now time.Time) Power {
+	return h.subject(tenantID, "", now).Power
+}
+
 func (h Entitlements) subject(tenantID, accountID string, now time.Time) Subject {
 	roles, permissions := h.Grants.Live(now).Names(RoleGrant), h.Permissions(now)
 	return Subject{

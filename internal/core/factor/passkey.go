@@ -140,8 +140,8 @@ func (s *Service) DeletePasskey(ctx context.Context, actor authz.Principal, tena
 				if passkey.ID != id {
 					continue
 				}
-				if len(all) == 1 && owner.PasswordHash == "" && len(owner.Links) == 0 {
-					return fault.New(fault.Conflict, "this passkey is the account's only way to sign in; set a password first")
+				if err := checkNotOnlyWayIn(owner, all); err != nil {
+					return err
 				}
 				return s.deps.Passkeys.Delete(ctx, tenantID, id)
 			}

@@ -2,7 +2,6 @@ package limit
 
 import (
 	"context"
-	"time"
 
 	"github.com/gatehouse-id/gatehouse/internal/core/settings"
 	"github.com/gatehouse-id/gatehouse/internal/kit/clock"
@@ -63,6 +62,17 @@ func (l *Lockouts) Check(ctx context.Context, login Login) error {
 	return l.refuse(counter)
 }
 
+// Prolong returns a rate limit's refusal with the wait of the login's lockout, if that is longer.
+func (l *Lockouts) Prolong(ctx context.Context, login Login, refusal error) error {
+	if !fault.Is(refusal, fault.RateLimited) {
+		return refusal
+	}
+	if err := l.Check(ctx, login); fault.HasCode(err, CodeLocked) && fault.From(err).RetryAfter > fault.From(refusal).RetryAfter {
+		return fault.Throttled(fault.From(err).RetryAfter)
+	}
+	return refusal
+}
+
 // Fail counts a wrong secret, and reports whether that locked the login. If it was locked
 // already, Fail refuses instead, so that guesses sent together get no more verdicts than guesses
 // sent in turn.
@@ -98,16 +108,26 @@ func (l *Lockouts) Succeed(ctx context.Context, login Login) error {
 
 // IsLocked reports whether an account is locked, for any class of device.
 func (l *Lockouts) IsLocked(ctx context.Context, tenantID, accountID string) (bool, error) {
+	which := l.locked(tenantID)
+	which.Subject = accountID
+	found, err := l.counters.Subjects(ctx, which, l.now(), 1)
+	return len(found) > 0, err
+}
+
+// Locked returns, in order, up to limit of a tenant's locked subjects that sort after the given one.
+// Digests of unknown names are among them.
+func (l *Lockouts) Locked(ctx context.Context, tenantID, after string, limit int) ([]string, error) {
+	which := l.locked(tenantID)
+	which.After = after
+	return l.counters.Subjects(ctx, which, l.now(), limit)
+}
+
+func (l *Lockouts) locked(tenantID string) Selection {
+	which := Selection{TenantID: tenantID, AtLeast: l.settings().AuthenticationAttempts}
 	for _, device := range devices {
-		err := l.Check(ctx, Login{TenantID: tenantID, Subject: accountID, Device: device})
-		if fault.HasCode(err, CodeLocked) {
-			return true, nil
-		}
-		if err != nil {
-			return false, err
-		}
+		which.Kinds = append(which.Kinds, Login{Device: device}.key().Kind)
 	}
-	return false, nil
+	return which
 }
 
 // Clear forgets all of an account's failures, locked or not, and reports whether there were any.
@@ -138,9 +158,6 @@ func (l *Lockouts) refuse(counter Counter) error {
 	if !l.locks(counter) {
 		return nil
 	}
-	wait := counter.Expires.Sub(l.now())
-	err := fault.New(fault.Unauthenticated, "this account is locked after too many failed sign-ins; try again in %d min",
-		(wait+time.Minute-1)/time.Minute).Coded(CodeLocked)
-	err.RetryAfter = wait
-	return err
+	return fault.New(fault.Unauthenticated, "this account is locked after too many failed sign-ins").
+		Coded(CodeLocked).RetryIn(counter.Expires.Sub(l.now()))
 }

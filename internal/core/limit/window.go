@@ -32,16 +32,21 @@ func NewWindows(counters Repository, box *secret.Box, now clock.Clock) *Windows 
 }
 
 // Take counts a try, or returns a RateLimited fault.
-func (w *Windows) Take(ctx context.Context, rule Rule, subject string) error {
+func (w *Windows) Take(ctx context.Context, rule Rule, subject string) (err error) {
+	var tries Counter
 	if rule.LockAfter > 0 {
-		if err := w.take(ctx, w.key(rule.Name+" lock", subject), rule.LockAfter, rule.LockFor, true); err != nil {
+		if tries, err = w.take(ctx, w.key(rule.Name+" lock", subject), rule.LockAfter, rule.LockFor, true); err != nil {
 			return err
 		}
 	}
-	return w.take(ctx, w.key(rule.Name, subject), rule.Max, rule.Window, false)
+	_, err = w.take(ctx, w.key(rule.Name, subject), rule.Max, rule.Window, false)
+	if fault.Is(err, fault.RateLimited) && rule.LockAfter > 0 && tries.Count == rule.LockAfter {
+		return fault.Throttled(rule.LockFor) // this very try shut the subject out
+	}
+	return err
 }
 
-func (w *Windows) take(ctx context.Context, key Key, most int, window time.Duration, restartWhenFull bool) error {
+func (w *Windows) take(ctx context.Context, key Key, most int, window time.Duration, restartWhenFull bool) (Counter, error) {
 	now := w.now()
 	refuse := func(c Counter) error {
 		if c.Count >= most {
@@ -52,19 +57,18 @@ func (w *Windows) take(ctx context.Context, key Key, most int, window time.Durat
 	// A flood is turned away by a read, and never queues for the writer.
 	counter, err := w.counters.Read(ctx, key, now)
 	if err != nil {
-		return err
+		return counter, err
 	}
 	if err := refuse(counter); err != nil {
-		return err
+		return counter, err
 	}
-	_, err = w.counters.Update(ctx, key, now, func(c Counter) (Counter, error) {
+	return w.counters.Update(ctx, key, now, func(c Counter) (Counter, error) {
 		err := refuse(c)
 		if c.Count++; c.Count == 1 || (restartWhenFull && c.Count == most) {
 			c.Expires = now.Add(window)
 		}
 		return c, err
 	})
-	return err
 }
 
 // Refund takes back one try that turned out right. The other tries stay counted, so that an

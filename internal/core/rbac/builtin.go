@@ -51,6 +51,16 @@ func (p Permission) BuiltIn() bool {
 	return slices.ContainsFunc(builtInRoles(p.TenantID), func(r Role) bool { return slices.Contains(r.Permissions, p.Key()) })
 }
 
+// Powerless reports whether the role's name stands for admin power that it does not give in its tenant.
+func (r Role) Powerless() bool { return powerless(r.TenantID, []string{r.Name}, nil) }
+
+// Powerless reports whether the permission stands for admin power that it does not give in its tenant.
+func (p Permission) Powerless() bool { return powerless(p.TenantID, nil, []string{p.Key()}) }
+
+func powerless(tenantID string, roles, permissions []string) bool {
+	return authz.PowerOf(tenantID, roles, permissions) == authz.None && authz.PowerOf(authz.DefaultTenant, roles, permissions) != authz.None
+}
+
 // Seed gives a tenant whatever it lacks of its built-in roles and their permissions.
 func (s *Service) Seed(ctx context.Context, tenantID string) error {
 	return s.seed(ctx, tenantID, builtInRoles(tenantID)...)

@@ -22,7 +22,7 @@ func (s *Service) MayDefineAndAssign(ctx context.Context, actor authz.Principal,
 		if err := checkName(label, &name); err != nil {
 			return true, err
 		}
-		return true, Role{TenantID: tenantID, Name: name}.checkGrantable(actor)
+		return true, Role{TenantID: tenantID, Name: name}.CheckGrantable(actor)
 	}
 	draft := parsePermissionKey(name)
 	err = fault.First(checkName(label, &draft.Resource), checkName(label, &draft.Action))

@@ -55,7 +55,24 @@ func (s *Service) MayAssign(ctx context.Context, actor authz.Principal, tenantID
 	if err != nil {
 		return notFoundAsInvalid(err, "role", name)
 	}
-	return role.checkGrantable(actor)
+	return role.CheckGrantable(actor)
+}
+
+// MayChangeGrants refuses an actor who may not change what the account holds.
+func (s *Service) MayChangeGrants(ctx context.Context, actor authz.Principal, tenantID, accountID string) error {
+	return s.deps.Guard.CheckRankOver(ctx, actor, tenantID, accountID, authz.ManageRBAC)
+}
+
+// MayRevoke returns the refusal that Revoke would give.
+func (s *Service) MayRevoke(ctx context.Context, actor authz.Principal, tenantID, accountID string, kind authz.GrantKind, name string) error {
+	if err := s.MayChangeGrants(ctx, actor, tenantID, accountID); err != nil || !isSystemAdminRole(kind, name) {
+		return err
+	}
+	return s.deps.Guard.CheckNotLastSystemAdmin(ctx, tenantID, accountID)
+}
+
+func isSystemAdminRole(kind authz.GrantKind, name string) bool {
+	return kind == authz.RoleGrant && name == authz.RoleSystemAdmin
 }
 
 // Revoke takes a role or a direct permission from an account, if it holds it.
@@ -95,7 +112,7 @@ func grantFields(grant authz.Grant) activity.Fields {
 // removeGrant deletes a grant. demotes says that no permanent grant will replace it, in which case the last
 // system admin is protected.
 func (s *Service) removeGrant(ctx context.Context, target grantTarget, demotes bool) error {
-	if demotes && target.kind == authz.RoleGrant && target.name == authz.RoleSystemAdmin {
+	if demotes && isSystemAdminRole(target.kind, target.name) {
 		if err := s.deps.Guard.KeepSystemAdmin(ctx, target.tenantID, target.account.ID); err != nil {
 			return err
 		}

@@ -87,6 +87,15 @@ func (s *Service) checkPermissionGrantable(ctx context.Context, actor authz.Prin
 	if _, err := s.deps.Permissions.Read(ctx, tenantID, key); err != nil {
 		return notFoundAsInvalid(err, field, key)
 	}
+	return checkKeyGrantable(actor, tenantID, key)
+}
+
+// CheckGrantable refuses an actor who lacks the permission's admin power, and so may not hand it out or delete it.
+func (p Permission) CheckGrantable(actor authz.Principal) error {
+	return checkKeyGrantable(actor, p.TenantID, p.Key())
+}
+
+func checkKeyGrantable(actor authz.Principal, tenantID, key string) error {
 	return actor.RequirePowerOver(fmt.Sprintf("permission %q", key), authz.PowerOf(tenantID, nil, []string{key}))
 }
 

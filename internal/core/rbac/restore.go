@@ -73,7 +73,7 @@ func (s *Service) RestoreRole(ctx context.Context, actor authz.Principal, tenant
 		Created: snapshot.Created, Modified: s.deps.Now(),
 	}
 	return s.restore(ctx, actor, tenantID, func(ctx context.Context) (activity.Change, error) {
-		err := role.checkGrantable(actor)
+		err := role.CheckGrantable(actor)
 		if err == nil {
 			err = s.deps.Roles.Create(ctx, role)
 		}

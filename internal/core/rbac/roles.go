@@ -21,7 +21,7 @@ func (s *Service) CreateRole(ctx context.Context, actor authz.Principal, tenantI
 		if err := fault.First(checkName("name", &role.Name), text.Description(&role.Description, true)); err != nil {
 			return err
 		}
-		if err := role.checkGrantable(actor); err != nil {
+		if err := role.CheckGrantable(actor); err != nil {
 			return err
 		}
 		if err := s.deps.Roles.Create(ctx, role); err != nil {
@@ -83,7 +83,7 @@ func (s *Service) ChangeRolePermissions(ctx context.Context, actor authz.Princip
 func (s *Service) editRole(ctx context.Context, actor authz.Principal, tenantID, name, action string, edit func(*Role) error) error {
 	var before activity.Fields
 	after, err := s.deps.Roles.Update(ctx, tenantID, name, func(role Role) (Role, error) {
-		if err := role.checkGrantable(actor); err != nil {
+		if err := role.CheckGrantable(actor); err != nil {
 			return Role{}, err
 		}
 		before = role.fields()
@@ -108,7 +108,7 @@ func (s *Service) DeleteRole(ctx context.Context, actor authz.Principal, tenantI
 		if err != nil {
 			return err
 		}
-		if err := role.checkGrantable(actor); err != nil {
+		if err := role.CheckGrantable(actor); err != nil {
 			return err
 		}
 		if role.BuiltIn() {
@@ -125,7 +125,8 @@ func (s *Service) DeleteRole(ctx context.Context, actor authz.Principal, tenantI
 	})
 }
 
-func (r Role) checkGrantable(actor authz.Principal) error {
+// CheckGrantable refuses an actor who lacks the role's admin power, and so may not assign, edit or delete it.
+func (r Role) CheckGrantable(actor authz.Principal) error {
 	return actor.RequirePowerOver(fmt.Sprintf("role %q", r.Name), authz.PowerOf(r.TenantID, []string{r.Name}, r.Permissions))
 }
 

@@ -53,7 +53,7 @@ func (s *Service) PendingEmail(ctx context.Context, actor authz.Principal) (stri
 		return "", err
 	}
 	t, err := s.deps.OneTimeTokens.Outstanding(ctx, a.TenantID, a.ID, Verification.purpose)
-	if t.Data[boundTo] != binding(a) || text.Fold(t.Data[sentTo]) == text.Fold(a.Email) {
+	if t.Data[boundTo] != binding(a) || text.FoldAddress(t.Data[sentTo]) == text.FoldAddress(a.Email) {
 		return "", err
 	}
 	return t.Data[sentTo], err

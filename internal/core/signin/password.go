@@ -50,7 +50,7 @@ func (s *Service) WithPassword(ctx context.Context, attempt Attempt, name, given
 		return err == nil || isPending(err), err
 	}
 	if attempt.Channel == session.ChannelConsole {
-		err = s.limited(ctx, passwordRule, who.limitKey(attempt.Client), try)
+		err = s.deps.Lockouts.Prolong(ctx, who.Login, s.limited(ctx, passwordRule, who.limitKey(attempt.Client), try))
 	} else {
 		_, err = try()
 	}

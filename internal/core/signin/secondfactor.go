@@ -75,7 +75,7 @@ func (s *Service) Verify(ctx context.Context, pending Pending, code string) (ses
 		return session.Live{}, err
 	}
 	if err := s.deps.Windows.Take(ctx, pendingRule, pending.actor.SessionID); err != nil {
-		return session.Live{}, err
+		return session.Live{}, s.outOfTries(ctx, pending, err)
 	}
 	pending.attempt.OTP = code
 	return restartIfPasswordChanged(s.complete(ctx, pending.attempt, pending.proof))

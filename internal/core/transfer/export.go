@@ -110,7 +110,7 @@ func (s *Service) Export(ctx context.Context, actor authz.Principal, tenantID st
 		if !how.WithHashes {
 			a.PasswordHash = ""
 		}
-		if !actor.Power.Covers(authz.ReadRBAC) {
+		if !ExportsGrants(actor) {
 			a.Grants = nil
 		}
 		if err == nil {
@@ -125,6 +125,9 @@ func (s *Service) Export(ctx context.Context, actor authz.Principal, tenantID st
 	}
 	return buffered.Flush()
 }
+
+// ExportsGrants reports whether the actor's exports hold roles and permissions.
+func ExportsGrants(actor authz.Principal) bool { return actor.Power.Covers(authz.ReadRBAC) }
 
 func export(a account.Account) exportedAccount {
 	e := exportedAccount{

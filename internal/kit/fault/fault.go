@@ -67,8 +67,26 @@ func Down(part string, cause error) *Error {
 
 // Throttled returns a RateLimited fault that tells how long to wait.
 func Throttled(wait time.Duration) *Error {
-	wait = max(wait.Round(time.Second), time.Second)
-	return &Error{Kind: RateLimited, Message: "too many attempts; try again in " + wait.String(), RetryAfter: wait}
+	return New(RateLimited, "too many attempts").RetryIn(max((wait + time.Second - 1).Truncate(time.Second), time.Second))
+}
+
+// RetryIn says how long to wait, to programs and in the message. It rounds up, so whoever waits that long gets through.
+func (e *Error) RetryIn(wait time.Duration) *Error {
+	unit, name := time.Second, "second"
+	switch {
+	case wait > 48*time.Hour:
+		unit, name = 24*time.Hour, "day"
+	case wait > 2*time.Hour:
+		unit, name = time.Hour, "hour"
+	case wait >= time.Minute:
+		unit, name = time.Minute, "minute"
+	}
+	count := int64((wait + unit - 1) / unit)
+	if count != 1 {
+		name += "s"
+	}
+	e.Message, e.RetryAfter = fmt.Sprintf("%s; try again in %d %s", e.Message, count, name), wait
+	return e
 }
 
 // On names the input at fault.

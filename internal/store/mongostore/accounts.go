@@ -92,7 +92,7 @@ func withStatus(status account.Status) bson.D {
 }
 
 func (r accounts) List(ctx context.Context, tenantID string, filter account.Filter, page paging.Request) (paging.Page[account.Account], error) {
-	match := slices.Concat(where("tenantId", tenantID), withStatus(filter.Status))
+	match := slices.Concat(where("tenantId", tenantID), withStatus(filter.Status), withIDs(filter.IDs))
 	if filter.Role != "" {
 		live, err := r.db.excludeExpired(ctx, tenantID, rbac.Sources{Roles: []string{filter.Role}}, filter.Now)
 		if err != nil {

@@ -22,7 +22,7 @@ var indexes = map[string]struct {
 	"tenants": {"name", []string{"id", "domain"}},
 	"accounts": {"tenantId email", []string{
 		"id", "tenantId", "tenantId usernameKey", "tenantId roles", "tenantId permissions", "tenantId socialProviders.socialId",
-		"tenantId gatehouseLinks.socialId", "isDeleted isEnabled isVerified tenantId", "gatehouseNextExpiry",
+		"tenantId gatehouseLinks.socialId", "isDeleted isEnabled isVerified tenantId", "gatehouseNextExpiry", "email",
 	}},
 	"roles":       {"tenantId name", []string{"name", "tenantId permissionIds"}},
 	"permissions": {"tenantId key", nil},

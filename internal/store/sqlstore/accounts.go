@@ -97,6 +97,7 @@ func (r accounts) List(ctx context.Context, tenantID string, filter account.Filt
 	if err != nil {
 		return paging.Page[account.Account]{}, err
 	}
+	keepToIDs(list, filter.IDs)
 	return list.page(ctx, page)
 }
 

@@ -2,6 +2,7 @@ package sqlstore
 
 import (
 	"context"
+	"strconv"
 	"time"
 
 	"github.com/gatehouse-id/gatehouse/internal/core/limit"
@@ -24,6 +25,17 @@ func (r counters) Read(ctx context.Context, key limit.Key, now time.Time) (limit
 		return limit.Counter{}, nil
 	}
 	return counter, err
+}
+
+func (r counters) Subjects(ctx context.Context, which limit.Selection, now time.Time, most int) ([]string, error) {
+	condition, subject := "subject > ?", which.After
+	if which.Subject != "" {
+		condition, subject = "subject = ?", which.Subject
+	}
+	query := "SELECT DISTINCT subject FROM counters WHERE tenant_id = ? AND " + condition + " AND n >= ? AND expires > ? AND kind IN (" +
+		placeholders(len(which.Kinds)) + ") ORDER BY subject LIMIT " + strconv.Itoa(most)
+	args := append([]any{which.TenantID, subject, which.AtLeast, now}, anys(which.Kinds)...)
+	return readAll(ctx, r.db, scanValue[string], query, args...)
 }
 
 func (r counters) Update(ctx context.Context, key limit.Key, now time.Time, change func(limit.Counter) (limit.Counter, error)) (limit.Counter, error) {

@@ -147,6 +147,21 @@ func (c *console) roleDeleteWarning(r *ui.Request, role rbac.Role) (string, erro
 	return warning, err
 }
 
+// roleDeleteNote announces the applications that the deletion would close, and a loss of the actor's own power.
+func (c *console) roleDeleteNote(r *ui.Request, role rbac.Role) (string, error) {
+	note, noteErr := c.own.AdminWarning(r, rbac.Removal{Role: role.Name})
+	count, names, err := c.Applications.Requiring(r.Ctx, r.Actor, r.TenantID, role.Name)
+	if count > 0 {
+		const mostNamed = 5
+		which := ui.Count(count, "application")
+		if len(names) > 0 && count <= mostNamed {
+			which += " (" + strings.Join(names, ", ") + ")"
+		}
+		note += " This role is required by " + which + ". Without it, nobody can sign in there until that requirement is changed."
+	}
+	return strings.TrimSpace(note), cmp.Or(noteErr, err)
+}
+
 func (c *console) permissionDeleteWarning(r *ui.Request, p rbac.Permission) (string, error) {
 	roles, err := c.RBAC.RolesWith(r.Ctx, r.Actor, r.TenantID, p.Key())
 	warning := "It is taken from " + ui.Count(len(roles), "role") + ", and from everyone who has it."

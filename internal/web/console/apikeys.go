@@ -1,6 +1,9 @@
 package console
 
 import (
+	"cmp"
+	"strings"
+
 	"github.com/gatehouse-id/gatehouse/internal/core/apikey"
 	"github.com/gatehouse-id/gatehouse/internal/core/authz"
 	"github.com/gatehouse-id/gatehouse/internal/kit/paging"
@@ -57,18 +60,22 @@ func (c *console) keyTable() table[apikey.Key] {
 		list: func(r *ui.Request, page paging.Request) (paging.Page[apikey.Key], error) {
 			return c.APIKeys.List(r.Ctx, r.Actor, r.TenantID, apikey.Filter{AccountID: r.Value("account"), Query: r.Value("q")}, page)
 		},
-		row: func(r *ui.Request, k apikey.Key) (ui.Row, error) {
-			owner, err := c.ownerCell(r, k.AccountID)
-			toggle := ui.Posts("Suspend", r.URL(ui.Path(keysPath, k.ID, "suspend")))
-			if !k.Enabled {
-				toggle = button(r, "Enable", keysPath, k.ID, "enable")
-			}
-			return ui.Row{
-				Cells:   []ui.Cell{own.KeyCell(k), owner, own.KeyStatus(r, k), ui.When(k.LastUsed, "Never"), ui.When(k.Expires, "Never")},
-				Actions: ifAble(r, authz.ManageAccounts, button(r, "Edit", keysPath, k.ID, "edit"), toggle, button(r, "Revoke", keysPath, k.ID, "delete")),
-			}, err
-		},
+		row: c.keyRow,
 	}
+}
+
+func (c *console) keyRow(r *ui.Request, k apikey.Key) (ui.Row, error) {
+	owner, ownerCell, ownerErr := c.owner(r, k.AccountID)
+	status, toggle := own.KeyStatus(r, k), ui.Posts("Suspend", r.URL(ui.Path(keysPath, k.ID, "suspend")))
+	if !k.Enabled {
+		toggle = button(r, "Enable", keysPath, k.ID, "enable")
+	} else if owner.Admit() != nil && !k.ExpiredAt(r.Site.Now()) {
+		status = ui.Status("User "+strings.ToLower(statusBadge(owner.Status()).Text), "warning")
+	}
+	actions, err := c.ifManaging(r, k.AccountID, button(r, "Edit", keysPath, k.ID, "edit"), toggle, button(r, "Revoke", keysPath, k.ID, "delete"))
+	return ui.Row{
+		Cells: []ui.Cell{own.KeyCell(k), ownerCell, status, ui.When(k.LastUsed, "Never"), ui.When(k.Expires, "Never")}, Actions: actions,
+	}, cmp.Or(ownerErr, err)
 }
 
 func (c *console) getKey(r *ui.Request) (apikey.Key, error) {
@@ -80,7 +87,7 @@ func keyFields(r *ui.Request, k *apikey.Key) ([]ui.Field, error) {
 		return append(own.KeyFields(*k), own.Confirmation(r, k.AccountID)...), nil
 	}
 	fields := append([]ui.Field{accountField(r)}, own.KeyFields(apikey.Key{})...)
-	if r.TenantID == r.Actor.TenantID && text.Fold(r.Value("user")) == text.Fold(r.Actor.Email) {
+	if r.TenantID == r.Actor.TenantID && text.FoldAddress(r.Value("user")) == text.FoldAddress(r.Actor.Email) {
 		fields = append(fields, own.Confirmation(r, r.Actor.AccountID)...)
 	}
 	return fields, nil

@@ -30,14 +30,19 @@ func (c *console) factorsSection(r *ui.Request, a account.Account) (ui.Section, 
 		{Label: "Passkey step", Cell: own.OnOff(has.PasskeyStep)},
 		{Label: "Recovery codes", Cell: ui.Cell{Text: ui.Number(has.RecoveryCodes) + " left"}},
 	}}
-	if has.TOTP || has.MailedCodes || has.PasskeyStep || has.RecoveryCodes > 0 {
-		section.Actions = ifAble(r, authz.ManageAccounts, button(r, "Reset second factor", usersPath, a.ID, "reset-factors").Risky())
+	if err == nil && (has.TOTP || has.MailedCodes || has.PasskeyStep || has.RecoveryCodes > 0) {
+		section.Actions, err = offer(c.Factors.MayReset(r.Ctx, r.Actor, a, has), button(r, "Reset second factor", usersPath, a.ID, "reset-factors").Risky())
 	}
-	if len(has.Passkeys) > 0 {
-		section.Table = own.PasskeyTable(has.Passkeys, func(passkey factor.Passkey) []ui.Action {
-			return ifAble(r, authz.ManageAccounts, ui.Opens("Delete", r.URL(ui.Path(usersPath, a.ID, "passkeys", passkey.ID, "delete"))).Risky())
-		})
+	if err != nil || len(has.Passkeys) == 0 {
+		return section, err
 	}
+	deletable, err := allowed(c.Factors.MayDeletePasskey(r.Ctx, r.Actor, a, has))
+	section.Table = own.PasskeyTable(has.Passkeys, func(passkey factor.Passkey) []ui.Action {
+		if !deletable {
+			return nil
+		}
+		return []ui.Action{ui.Opens("Delete", r.URL(ui.Path(usersPath, a.ID, "passkeys", passkey.ID, "delete"))).Risky()}
+	})
 	return section, err
 }
 

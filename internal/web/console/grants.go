@@ -1,6 +1,10 @@
 package console
 
 import (
+	"cmp"
+	"slices"
+	"time"
+
 	"github.com/gatehouse-id/gatehouse/internal/core/account"
 	"github.com/gatehouse-id/gatehouse/internal/core/authz"
 	"github.com/gatehouse-id/gatehouse/internal/core/rbac"
@@ -13,23 +17,25 @@ const grantsPath = "/gui/user-roles"
 // grantRoutes assigns and revokes roles and, with kind=permission, direct permissions.
 func (c *console) grantRoutes(routes *ui.Routes) {
 	resource[account.Account]{
-		path: grantsPath, noun: "grant", event: "userRole", manage: authz.ManageRBAC | authz.ReadAccounts, intro: "Who holds which role.",
+		path: grantsPath, noun: "grant", event: "userRole", manage: authz.ManageRBAC, intro: "Who holds which role.",
 		table: table[account.Account]{
-			columns: []string{"User", "Roles", "Direct permissions"}, search: "Search users", empty: "No users yet. Add some under Users.", list: c.listUsers,
+			columns: []string{"User", "Roles", "Direct permissions"}, search: "Search users", empty: "No users yet. Add some under Users.",
+			list: c.listGrantees, row: c.grantsRow, adjust: explainLookUp,
 			filters: func(r *ui.Request) ([]ui.Field, error) {
+				if !r.Can(authz.ReadAccounts) {
+					return nil, nil
+				}
 				role, err := c.roleSelect(r, "role", "Role", "Any role")
 				return []ui.Field{role}, err
-			},
-			row: func(r *ui.Request, a account.Account) (ui.Row, error) {
-				return ui.Row{
-					Cells:   []ui.Cell{userCell(r, a), grantChips(r, a, authz.RoleGrant), grantChips(r, a, authz.PermissionGrant)},
-					Actions: ifAble(r, authz.ManageRBAC, ui.Opens("Assign", r.URL(grantsPath+"/new", "user", a.Email))),
-				}, nil
 			},
 		},
 		createVerb: "Assign role", fields: c.grantFields, create: c.assign,
 		adjustForm: func(r *ui.Request, form *ui.Form) { form.Title = "Assign " + string(grantKind(r)) },
-		get:        c.getUser, name: func(a account.Account) string { return "from " + a.Email }, deleteVerb: "Revoke", deleted: "revoked",
+		get: func(r *ui.Request) (account.Account, error) {
+			return c.Accounts.GetGrantee(r.Ctx, r.Actor, r.TenantID, r.Param("id"))
+		},
+		name: func(a account.Account) string { return "from " + cmp.Or(a.Email, "this user") }, deleteVerb: "Revoke", deleted: "revoked",
+		deleteNote: c.grantRemovalNote,
 		deleteWarning: func(r *ui.Request, _ account.Account) (string, error) {
 			return "They lose the " + string(grantKind(r)) + " “" + grantName(r) + "” on their next request.", nil
 		},
@@ -37,6 +43,43 @@ func (c *console) grantRoutes(routes *ui.Routes) {
 			return c.RBAC.Revoke(r.Ctx, r.Actor, r.TenantID, a.ID, grantKind(r), grantName(r))
 		},
 	}.mount(routes)
+}
+
+// listGrantees lists users or, for an actor who may not, looks up the one that the search names in full.
+func (c *console) listGrantees(r *ui.Request, page paging.Request) (paging.Page[account.Account], error) {
+	if r.Can(authz.ReadAccounts) {
+		return c.listUsers(r, page)
+	}
+	a, answer := c.Accounts.GetGrantee(r.Ctx, r.Actor, r.TenantID, r.Value("q"))
+	if found, err := allowed(answer); !found {
+		return paging.Page[account.Account]{}, err
+	}
+	return singlePage([]account.Account{a}, nil)
+}
+
+func explainLookUp(r *ui.Request, list *ui.List) {
+	if r.Can(authz.ReadAccounts) {
+		return
+	}
+	key := "id"
+	if r.Can(authz.ManageRBAC) {
+		key = "full e-mail address or id"
+	}
+	list.Search, list.Empty = "A user's "+key, "You may not list users. Type one's "+key+" to see their roles."
+	if list.Query != "" {
+		list.Empty = "No user has this " + key + "."
+	}
+}
+
+func (c *console) grantsRow(r *ui.Request, a account.Account) (ui.Row, error) {
+	name := ui.Cell{Text: cmp.Or(a.Email, a.ID)}
+	if r.Can(authz.ReadAccounts) {
+		name = userCell(r, a)
+	}
+	roles, rolesErr := c.grantChips(r, a, authz.RoleGrant)
+	permissions, permissionsErr := c.grantChips(r, a, authz.PermissionGrant)
+	actions, err := offer(c.RBAC.MayChangeGrants(r.Ctx, r.Actor, r.TenantID, a.ID), ui.Opens("Assign", r.URL(grantsPath+"/new", "user", name.Text)))
+	return ui.Row{Cells: []ui.Cell{name, roles, permissions}, Actions: actions}, cmp.Or(rolesErr, permissionsErr, err)
 }
 
 func grantKind(r *ui.Request) authz.GrantKind {
@@ -48,30 +91,39 @@ func grantKind(r *ui.Request) authz.GrantKind {
 
 func grantName(r *ui.Request) string { return r.Value(string(grantKind(r))) }
 
-func grantChips(r *ui.Request, a account.Account, kind authz.GrantKind) ui.Cell {
+func (c *console) grantChips(r *ui.Request, a account.Account, kind authz.GrantKind) (ui.Cell, error) {
 	cell := ui.Names(a.Grants.Names(kind))
 	if len(cell.Chips) == 0 {
-		return ui.OrNone("")
+		return ui.OrNone(""), nil
 	}
 	for i, chip := range cell.Chips {
 		cell.Chips[i].Note = untilLabel(r, a.Grants.Find(kind, chip.Text).Expires)
-		if r.Can(authz.ManageRBAC) {
+		revocable, err := allowed(c.RBAC.MayRevoke(r.Ctx, r.Actor, r.TenantID, a.ID, kind, chip.Text))
+		if err != nil {
+			return cell, err
+		}
+		if revocable {
 			cell.Chips[i].Remove = r.URL(ui.Path(grantsPath, a.ID, "delete"), "kind", string(kind), string(kind), chip.Text)
 		}
 	}
-	return cell
+	return cell, nil
+}
+
+func (c *console) grantRemovalNote(r *ui.Request, a account.Account) (string, error) {
+	return c.own.AdminWarning(r, rbac.GrantRemoval(a.ID, grantKind(r), grantName(r)))
 }
 
 func (c *console) grantFields(r *ui.Request, _ *account.Account) ([]ui.Field, error) {
 	fields := []ui.Field{ui.Hidden("kind", string(grantKind(r))), accountField(r)}
 	end := ui.Field{Name: "expires", Label: "End", Type: "datetime-local", Help: "Optional. It stops counting at that instant. Assigning again replaces the end."}
 	if grantKind(r) == authz.RoleGrant {
-		role, err := c.roleSelect(r, "role", "Role", "Choose a role")
+		role, err := c.assignableRoleSelect(r, "Choose a role")
 		return append(fields, role, end), err
 	}
 	defined, err := c.RBAC.ListPermissions(r.Ctx, r.Actor, r.TenantID, "", largestPage)
 	permission := ui.Field{Name: "permission", Label: "Permission", Help: "For exceptions. A role is easier to keep track of."}
 	if defined.Next == "" {
+		defined.Items = slices.DeleteFunc(defined.Items, func(p rbac.Permission) bool { return p.Powerless() || p.CheckGrantable(r.Actor) != nil })
 		permission.Type = "select"
 		permission.Options = append([]ui.Option{{Label: "Choose a permission"}}, ui.Choices(paging.Map(defined, rbac.Permission.Key).Items...)...)
 	}
@@ -87,6 +139,37 @@ func (c *console) assign(r *ui.Request) (ui.Outcome, error) {
 	if err != nil {
 		return ui.Outcome{}, err
 	}
+	if expires != nil && expires.After(r.Site.Now()) && !r.On(confirmedField) {
+		if form, err := c.confirmEndForm(r, a, *expires); err != nil || form.Note != "" {
+			return ui.Outcome{Next: &form, Event: "confirmationNeeded"}, err
+		}
+	}
 	return ui.Outcome{Message: ui.Capital(string(grantKind(r))) + " assigned."},
 		c.RBAC.AssignUntil(r.Ctx, r.Actor, r.TenantID, a.ID, grantKind(r), grantName(r), expires)
+}
+
+const confirmedField = "confirmed"
+
+// confirmEndForm asks again before a grant that has no end is given one. Without a Note there is no need to.
+func (c *console) confirmEndForm(r *ui.Request, a account.Account, end time.Time) (ui.Form, error) {
+	kind, name := grantKind(r), grantName(r)
+	if held := a.Grants.Find(kind, name); held == nil || held.Expires != nil {
+		return ui.Form{}, nil
+	}
+	if err := c.RBAC.MayRevoke(r.Ctx, r.Actor, r.TenantID, a.ID, kind, name); err != nil {
+		return ui.Form{}, err
+	}
+	note, err := c.grantRemovalNote(r, a)
+	return ui.Form{
+		Title: "Give this " + string(kind) + " an end?", Note: note, Action: r.URL(grantsPath), Submit: "Set the end", Danger: true,
+		Facts: []ui.Fact{
+			{Label: "User", Cell: ui.Cell{Text: cmp.Or(a.Email, a.ID)}},
+			{Label: ui.Capital(string(kind)), Cell: ui.Cell{Text: name}},
+			{Label: "Ends", Cell: ui.Cell{Time: &end}},
+		},
+		Fields: []ui.Field{
+			ui.Hidden("user", r.Value("user")), ui.Hidden("kind", string(kind)), ui.Hidden(string(kind), name),
+			ui.Hidden("expires", end.Format(time.RFC3339)), ui.Hidden(confirmedField, "true"),
+		},
+	}, err
 }

@@ -32,7 +32,7 @@ var navigation = []navItem{
 	{"People", "Imports", "upload", importListPath, authz.ManageAccounts},
 	{"Access", "Roles", "shield-check", "/gui/roles", authz.ReadRBAC},
 	{"Access", "Permissions", "check2-square", "/gui/permissions", authz.ReadRBAC},
-	{"Access", "User roles", "person-badge", "/gui/user-roles", authz.ReadRBAC | authz.ReadAccounts},
+	{"Access", "User roles", "person-badge", "/gui/user-roles", authz.ReadRBAC},
 	{"Connect", "Applications", "grid", applicationsPath, authz.TenantAdmin},
 	{"Connect", "OAuth configs", "box-arrow-in-right", oauthPath, authz.TenantAdmin},
 	{"Connect", "Signing keys", "pen", signingKeysPath, authz.SystemAdmin},

@@ -36,6 +36,9 @@ func (c *console) permissionRoutes(routes *ui.Routes) {
 			return ui.Outcome{}, err
 		},
 		deleteWarning: c.permissionDeleteWarning,
+		deleteNote: func(r *ui.Request, p rbac.Permission) (string, error) {
+			return c.own.AdminWarning(r, rbac.Removal{Permission: p.Key()})
+		},
 		remove: func(r *ui.Request, p rbac.Permission) error {
 			return c.RBAC.DeletePermission(r.Ctx, r.Actor, r.TenantID, p.Key())
 		},
@@ -46,8 +49,11 @@ func permissionRow(r *ui.Request, p rbac.Permission) (ui.Row, error) {
 	row := ui.Row{Cells: []ui.Cell{permissionCell(r, p.Key()), {Text: p.Description}, {Time: &p.Created}}}
 	if p.BuiltIn() {
 		row.Cells[0].Badges = []ui.Badge{{Text: "Built in", Tone: "secondary"}}
-	} else {
+	} else if p.CheckGrantable(r.Actor) == nil {
 		row.Actions = ifAble(r, authz.ManageRBAC, button(r, "Delete", permissionsPath, p.Key(), "delete"))
+	}
+	if p.Powerless() {
+		row.Cells[1].Sub = powerlessHere
 	}
 	return row, nil
 }

@@ -39,6 +39,8 @@ type resource[T any] struct {
 	// deleteWarning describes the consequences of a deletion, for its confirmation dialog.
 	deleteWarning func(*ui.Request, T) (string, error)
 	remove        func(*ui.Request, T) error
+	// deleteNote announces a danger of the deletion, if there is one.
+	deleteNote func(*ui.Request, T) (string, error)
 	// createVerb, deleteVerb and deleted stand in for "New <noun>", "Delete" and "deleted".
 	createVerb, deleteVerb, deleted string
 }
@@ -92,7 +94,9 @@ func (res resource[T]) form(r *ui.Request, form ui.Form, thing *T) (_ ui.Form, e
 
 func (res resource[T]) newForm(r *ui.Request) (ui.Form, error) {
 	submit, _, _ := strings.Cut(cmp.Or(res.createVerb, "Create"), " ")
-	return res.form(r, ui.Form{Title: res.newTitle(), Action: r.URL(res.path), Submit: submit}, nil)
+	form, err := res.form(r, ui.Form{Title: res.newTitle(), Action: r.URL(res.path), Submit: submit}, nil)
+	form.Title += createdIn(r, res.path)
+	return form, err
 }
 
 func (res resource[T]) created(r *ui.Request) (ui.Outcome, error) {
@@ -116,7 +120,11 @@ func (res resource[T]) deleteForm(r *ui.Request) (ui.Form, error) {
 	}
 	verb := cmp.Or(res.deleteVerb, "Delete")
 	deleteWarning, err := res.deleteWarning(r, thing)
-	return ui.Form{Title: verb + " " + res.name(thing) + "?", Intro: deleteWarning, Method: http.MethodDelete, Action: res.self(r), Submit: verb, Danger: true}, err
+	form := ui.Form{Title: verb + " " + res.name(thing) + "?", Intro: deleteWarning, Method: http.MethodDelete, Action: res.self(r), Submit: verb, Danger: true}
+	if err == nil && res.deleteNote != nil {
+		form.Note, err = res.deleteNote(r, thing)
+	}
+	return form, err
 }
 
 // self is the thing's address, with the query that named it.

@@ -2,6 +2,7 @@ package console
 
 import (
 	"slices"
+	"strings"
 
 	"github.com/gatehouse-id/gatehouse/internal/core/authz"
 	"github.com/gatehouse-id/gatehouse/internal/core/rbac"
@@ -9,7 +10,10 @@ import (
 	"github.com/gatehouse-id/gatehouse/internal/web/ui"
 )
 
-const rolesPath = "/gui/roles"
+const (
+	rolesPath     = "/gui/roles"
+	powerlessHere = "Gives no admin power in the system tenant, where only " + authz.RoleSystemAdmin + " does."
+)
 
 // largestPage asks for as much of a list as a dropdown or a set of checkboxes can hold.
 var largestPage = paging.Request{Size: paging.MaxSize}
@@ -31,7 +35,7 @@ func (c *console) roleRoutes(routes *ui.Routes) {
 		update: func(r *ui.Request, role rbac.Role) error {
 			return c.RBAC.DescribeRole(r.Ctx, r.Actor, r.TenantID, role.Name, r.Sent("description"))
 		},
-		deleteWarning: c.roleDeleteWarning,
+		deleteWarning: c.roleDeleteWarning, deleteNote: c.roleDeleteNote,
 		remove: func(r *ui.Request, role rbac.Role) error {
 			return c.RBAC.DeleteRole(r.Ctx, r.Actor, r.TenantID, role.Name)
 		},
@@ -46,7 +50,8 @@ func (c *console) getRole(r *ui.Request) (rbac.Role, error) {
 func (c *console) roleRow(r *ui.Request, role rbac.Role) (ui.Row, error) {
 	const shown = 6
 	name, permissions := ui.Cell{Text: role.Name, Sub: role.Description}, ui.Names(role.Permissions[:min(shown, len(role.Permissions))])
-	if !r.Can(authz.ManageRBAC) {
+	editable := r.Can(authz.ManageRBAC) && role.CheckGrantable(r.Actor) == nil
+	if !editable {
 		permissions = ui.Names(role.Permissions) // there is no dialog in which to see the rest
 	} else if more := len(role.Permissions) - shown; more > 0 {
 		permissions.Sub = "and " + ui.Number(more) + " more"
@@ -57,11 +62,17 @@ func (c *console) roleRow(r *ui.Request, role rbac.Role) (ui.Row, error) {
 	} else {
 		actions = append(actions, button(r, "Delete", rolesPath, role.Name, "delete"))
 	}
+	if !editable {
+		actions = nil
+	}
+	if role.Powerless() {
+		name.Sub = powerlessHere
+	}
 	var holders ui.Cell
 	if r.Can(authz.ReadAccounts) {
 		holders = ui.Cell{Text: "See holders", Link: r.URL(grantsPath, "role", role.Name)}
 	}
-	return ui.Row{Cells: []ui.Cell{name, permissions, holders}, Actions: ifAble(r, authz.ManageRBAC, actions...)}, nil
+	return ui.Row{Cells: []ui.Cell{name, permissions, holders}, Actions: actions}, nil
 }
 
 func roleFields(_ *ui.Request, role *rbac.Role) ([]ui.Field, error) {
@@ -75,10 +86,22 @@ func roleFields(_ *ui.Request, role *rbac.Role) ([]ui.Field, error) {
 
 // roleSelect is a dropdown of the tenant's roles; blank labels the choice of none.
 func (c *console) roleSelect(r *ui.Request, name, label, blank string) (ui.Field, error) {
+	return c.roleSelectWithout(r, name, label, blank, func(rbac.Role) bool { return false })
+}
+
+// assignableRoleSelect is a dropdown of the roles that the actor may assign, and that give what they stand for.
+func (c *console) assignableRoleSelect(r *ui.Request, blank string) (ui.Field, error) {
+	return c.roleSelectWithout(r, "role", "Role", blank, func(role rbac.Role) bool {
+		return role.Powerless() || role.CheckGrantable(r.Actor) != nil
+	})
+}
+
+func (c *console) roleSelectWithout(r *ui.Request, name, label, blank string, omit func(rbac.Role) bool) (ui.Field, error) {
 	roles, err := c.RBAC.ListRoles(r.Ctx, r.Actor, r.TenantID, "", largestPage)
 	if roles.Next != "" {
 		return ui.Field{Name: name, Label: label, Type: "text"}, err
 	}
+	roles.Items = slices.DeleteFunc(roles.Items, omit)
 	names := paging.Map(roles, func(role rbac.Role) string { return role.Name }).Items
 	return ui.Field{Name: name, Label: label, Type: "select", Options: append([]ui.Option{{Label: blank}}, ui.Choices(names...)...)}, err
 }
@@ -101,8 +124,18 @@ func (c *console) rolePermissionsForm(r *ui.Request) (ui.Form, error) {
 	for _, p := range defined.Items {
 		held, fixed := slices.Contains(role.Permissions, p.Key()), slices.Contains(role.FixedPermissions(), p.Key())
 		option := ui.Option{Value: p.Key(), Label: p.Key(), Help: p.Description, Checked: held, Locked: fixed}
+		if p.CheckGrantable(r.Actor) != nil {
+			option.Locked, option.Help = true, "It carries admin power that you lack."
+		} else if p.Powerless() {
+			option.Locked, option.Help = fixed || !held, powerlessHere
+		}
 		if n := impact.Losers[p.Key()]; n > 0 && !fixed {
 			option.Warning = "Without it here, " + countPeople(n, impact.Capped) + " would lose it."
+			danger, err := c.own.AdminWarning(r, rbac.Removal{Role: role.Name, Permission: p.Key()})
+			if err != nil {
+				return ui.Form{}, err
+			}
+			option.Warning = strings.TrimSpace(option.Warning + " " + danger)
 		}
 		boxes.Options = append(boxes.Options, option)
 		if held && !fixed {

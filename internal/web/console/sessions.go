@@ -1,6 +1,8 @@
 package console
 
 import (
+	"cmp"
+
 	"github.com/gatehouse-id/gatehouse/internal/core/authz"
 	"github.com/gatehouse-id/gatehouse/internal/core/session"
 	"github.com/gatehouse-id/gatehouse/internal/kit/paging"
@@ -52,12 +54,12 @@ func (c *console) sessionTable() table[session.Session] {
 		columns: []string{"User", "Application", "From", "Last seen"}, search: "Search by application, IP, browser, or a full e-mail address",
 		empty: "Nobody is signed in. A session appears here with each sign-in.", filters: ofAccount, list: c.listSessions,
 		row: func(r *ui.Request, s session.Session) (ui.Row, error) {
-			owner, err := c.ownerCell(r, s.AccountID)
+			_, owner, ownerErr := c.owner(r, s.AccountID)
+			revoke, err := c.ifManaging(r, s.AccountID, button(r, "Revoke", sessionsPath, s.ID, "delete"))
 			return ui.Row{
-				Cells: append([]ui.Cell{owner}, c.own.SessionCells(r, s)...),
-				Actions: append([]ui.Action{ui.Opens("Details", r.URL(ui.Path(sessionsPath, s.ID)))},
-					ifAble(r, authz.ManageAccounts, button(r, "Revoke", sessionsPath, s.ID, "delete"))...),
-			}, err
+				Cells:   append([]ui.Cell{owner}, c.own.SessionCells(r, s)...),
+				Actions: append([]ui.Action{ui.Opens("Details", r.URL(ui.Path(sessionsPath, s.ID)))}, revoke...),
+			}, cmp.Or(ownerErr, err)
 		},
 	}
 }
@@ -75,7 +77,9 @@ func (c *console) sessionDetail(r *ui.Request) (ui.Form, error) {
 	if err != nil {
 		return ui.Form{}, err
 	}
-	owner, err := c.ownerCell(r, s.AccountID)
+	_, owner, ownerErr := c.owner(r, s.AccountID)
+	links, err := c.ifManaging(r, s.AccountID, button(r, "Revoke all of this user's", usersPath, s.AccountID, "revoke-sessions").Risky(),
+		button(r, "Revoke", sessionsPath, s.ID, "delete"))
 	return ui.Form{
 		Title: "Session",
 		Facts: []ui.Fact{
@@ -89,7 +93,6 @@ func (c *console) sessionDetail(r *ui.Request) (ui.Form, error) {
 			{Label: "Expires", Cell: ui.Cell{Time: &s.Expires}},
 			{Label: "Id", Cell: ui.Cell{Text: s.ID, Code: true}},
 		},
-		Links: ifAble(r, authz.ManageAccounts, button(r, "Revoke all of this user's", usersPath, s.AccountID, "revoke-sessions").Risky(),
-			button(r, "Revoke", sessionsPath, s.ID, "delete")),
-	}, err
+		Links: links,
+	}, cmp.Or(ownerErr, err)
 }

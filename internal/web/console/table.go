@@ -27,6 +27,8 @@ type table[T any] struct {
 	bulk    func(*ui.Request) []ui.Action
 	list    func(*ui.Request, paging.Request) (paging.Page[T], error)
 	row     func(*ui.Request, T) (ui.Row, error)
+	// adjust finishes the loaded list.
+	adjust func(*ui.Request, *ui.List)
 }
 
 // singlePage wraps a short list as a single page.
@@ -78,6 +80,9 @@ func (t table[T]) load(r *ui.Request, path string) (list ui.List, err error) {
 	}
 	if list.Table, err = t.buildTable(r, page.Items); filtered || number > 1 {
 		list.Empty = "Nothing matches. Try a shorter search, or other filters."
+	}
+	if t.adjust != nil {
+		t.adjust(r, &list)
 	}
 	if t.bulk != nil {
 		list.Bulk = t.bulk(r)

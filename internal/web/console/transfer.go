@@ -38,8 +38,7 @@ func (c *console) transferRoutes(routes *ui.Routes) {
 }
 
 func uploadForm(r *ui.Request) (ui.Form, error) {
-	intro := "Into the tenant “" + r.Frame.Scope + "”. Nothing changes until you have seen the preview."
-	return ui.Form{Title: "Import users", Intro: intro, Submit: "Preview", Upload: true, Fields: []ui.Field{
+	return ui.Form{Title: "Import users" + inTenant(r, "into"), Intro: "Nothing changes until you have seen the preview.", Submit: "Preview", Upload: true, Fields: []ui.Field{
 		{Name: "file", Label: "Files", Type: "file", Required: true, Help: "CSV, TSV or xlsx with an email column, or an export of Gatehouse, Keycloak, Auth0 (both files) or Firebase. Up to 32 MiB."},
 		ui.Switch("update", "Update the users that exist", "Otherwise they are skipped.", false),
 		{Name: "dateOrder", Label: "Dates such as 03/04/2024", Type: "select", Options: []ui.Option{
@@ -57,7 +56,11 @@ func exportForm(r *ui.Request) (ui.Form, error) {
 		}
 		table.Rows = append(table.Rows, ui.Row{Cells: []ui.Cell{{Text: label, Sub: about}}, Actions: []ui.Action{link("CSV", "csv"), link("JSON Lines", "jsonl")}})
 	}
-	if add("Users", "Profiles, states and roles.", ""); r.Can(authz.TenantAdmin) {
+	contents := "Profiles and states. Roles are left out, since you may not read them."
+	if transfer.ExportsGrants(r.Actor) {
+		contents = "Profiles, states and roles."
+	}
+	if add("Users", contents, ""); r.Can(authz.TenantAdmin) {
 		add("Users with password hashes", "For a move to another server. Keep the file private.", "true")
 	}
 	return ui.Form{Title: "Export users", Intro: "Either format can be imported again. Each export is noted in the activity log.", Wide: true, Extra: "table", Data: table}, nil

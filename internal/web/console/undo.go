@@ -41,6 +41,9 @@ func (c *console) undoForm(r *ui.Request) (ui.Form, error) {
 	if e.Action == "account.disabled" || e.Action == "account.deactivated" {
 		form.Intro = "The sessions that it ended stay ended."
 	}
+	if err == nil {
+		form.Note, err = c.own.AdminWarning(r, undo.Removals(e)...)
+	}
 	form.Submit, form.Extra, form.Data = "Undo", "table", changesTable("From", "Back to", e.After, e.Before)
 	return form, err
 }

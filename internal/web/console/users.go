@@ -7,6 +7,7 @@ import (
 
 	"github.com/gatehouse-id/gatehouse/internal/core/account"
 	"github.com/gatehouse-id/gatehouse/internal/core/authz"
+	"github.com/gatehouse-id/gatehouse/internal/core/rbac"
 	"github.com/gatehouse-id/gatehouse/internal/kit/fault"
 	"github.com/gatehouse-id/gatehouse/internal/kit/paging"
 	"github.com/gatehouse-id/gatehouse/internal/kit/text"
@@ -14,27 +15,31 @@ import (
 	"github.com/gatehouse-id/gatehouse/internal/web/ui"
 )
 
-const usersPath = "/gui/users"
+const (
+	usersPath = "/gui/users"
+	// A lockout is no status of an account, but the list shows and filters it as one.
+	lockedFilter, lockedLabel = "locked", "Locked out"
+)
 
 func (c *console) userRoutes(routes *ui.Routes) {
 	resource[account.Account]{
 		path: usersPath, noun: "user", event: "user", manage: authz.ManageAccounts, intro: "The people and programs that can sign in.",
 		table: table[account.Account]{
 			columns: []string{"User", "Status", "Roles", "Created"}, search: "Search by e-mail, username or name",
-			empty: "No users yet. Add the first with “New user”.", filters: c.userFilters, bulk: bulkActions, list: c.listUsers, row: userRow,
+			empty: "No users yet. Add the first with “New user”.", filters: c.userFilters, bulk: bulkActions, list: c.listUsers, row: c.userRow,
 		},
 		get: c.getUser, name: func(a account.Account) string { return a.Email }, fields: c.userFields, create: c.createUser,
 		update: func(r *ui.Request, a account.Account) error {
 			return c.Accounts.Update(r.Ctx, r.Actor, r.TenantID, a.ID, account.Patch{Name: r.Sent("name"), Username: r.Sent("username")})
 		},
-		actions: func(r *ui.Request) []ui.Action {
-			return append([]ui.Action{ui.Opens("Export", r.URL(exportPath))},
-				ifAble(r, authz.ManageAccounts, ui.Opens("Import", r.URL(importsPath)), ui.Opens("Invite", r.URL(usersPath+"/invite")))...)
-		},
+		actions:    c.usersPageActions,
 		deleteVerb: "Purge", deleted: "purged",
 		deleteWarning: func(*ui.Request, account.Account) (string, error) {
 			return "This removes the account with its roles, keys and sessions, and erases its personal data from the activity log. " +
 				"It cannot be undone; deactivating can.", nil
+		},
+		deleteNote: func(r *ui.Request, a account.Account) (string, error) {
+			return c.own.AdminWarning(r, rbac.Removal{AccountID: a.ID})
 		},
 		remove: func(r *ui.Request, a account.Account) error {
 			return c.Accounts.Purge(r.Ctx, r.Actor, r.TenantID, a.ID)
@@ -49,7 +54,19 @@ func (c *console) userRoutes(routes *ui.Routes) {
 		return ui.Outcome{Message: "Invitation sent to " + a.Email + ".", Event: "userInvited"}, err
 	})
 	c.userActionRoutes(routes)
+	c.userFinderRoutes(routes)
 	c.transferRoutes(routes)
+}
+
+func (c *console) usersPageActions(r *ui.Request) []ui.Action {
+	actions := slices.Concat(
+		ifAble(r, authz.SystemAdmin, ui.Action{Label: "Find in all tenants", Icon: "search", URL: r.URL(finderPath)}),
+		[]ui.Action{ui.Opens("Export", r.URL(exportPath))},
+		ifAble(r, authz.ManageAccounts, ui.Opens("Import", r.URL(importsPath))))
+	if c.SelfService.MayInvite(r.Ctx, r.Actor, r.TenantID) == nil {
+		actions = append(actions, ui.Opens("Invite", r.URL(usersPath+"/invite")))
+	}
+	return actions
 }
 
 func (c *console) getUser(r *ui.Request) (account.Account, error) {
@@ -58,6 +75,10 @@ func (c *console) getUser(r *ui.Request) (account.Account, error) {
 
 func (c *console) listUsers(r *ui.Request, page paging.Request) (paging.Page[account.Account], error) {
 	filter := account.Filter{Query: r.Value("q"), Status: account.Status(r.Value("status")), Role: r.Value("role")}
+	if filter.Status == lockedFilter {
+		filter.Status = ""
+		return c.Accounts.ListLocked(r.Ctx, r.Actor, r.TenantID, filter, page)
+	}
 	return c.Accounts.List(r.Ctx, r.Actor, r.TenantID, filter, page)
 }
 
@@ -66,6 +87,7 @@ func (c *console) userFilters(r *ui.Request) ([]ui.Field, error) {
 	for _, s := range []account.Status{account.Active, account.Unverified, account.Disabled, account.Deleted} {
 		status.Options = append(status.Options, ui.Option{Value: string(s), Label: statusBadge(s).Text})
 	}
+	status.Options = append(status.Options, ui.Option{Value: lockedFilter, Label: lockedLabel})
 	if !r.Can(authz.ReadRBAC) {
 		return []ui.Field{status}, nil
 	}
@@ -84,17 +106,41 @@ func userCell(r *ui.Request, a account.Account) ui.Cell {
 	return ui.Cell{Text: a.Email, Sub: cmp.Or(a.Name, a.Username), Link: r.URL(ui.Path(usersPath, a.ID))}
 }
 
-// ownerCell names the account that a key or session belongs to.
-func (c *console) ownerCell(r *ui.Request, id string) (ui.Cell, error) {
+// owner returns the account that a key or session belongs to, which is empty if it is gone, and a cell that names it.
+func (c *console) owner(r *ui.Request, id string) (account.Account, ui.Cell, error) {
 	owner, err := c.Accounts.Get(r.Ctx, r.Actor, r.TenantID, id)
 	if fault.Is(err, fault.NotFound) {
-		return ui.Cell{Text: "A purged account"}, nil
+		return account.Account{}, ui.Cell{Text: "A purged account"}, nil
 	}
-	return ui.Cell{Text: owner.Email, Link: r.URL(ui.Path(usersPath, id))}, err
+	return owner, ui.Cell{Text: owner.Email, Link: r.URL(ui.Path(usersPath, id))}, err
 }
 
-func userRow(r *ui.Request, a account.Account) (ui.Row, error) {
-	return ui.Row{ID: a.ID, Cells: []ui.Cell{userCell(r, a), {Badges: []ui.Badge{statusBadge(a.Status())}}, ui.Names(a.Roles()), {Time: &a.Created}}}, nil
+// user is an account, and whether failed sign-ins have locked it.
+type user struct {
+	account.Account
+	locked bool
+}
+
+func (c *console) withLock(r *ui.Request, a account.Account) (user, error) {
+	locked, err := c.Accounts.IsLocked(r.Ctx, r.Actor, a.TenantID, a.ID)
+	return user{a, locked}, err
+}
+
+// badges says what keeps the user out, the more lasting cause first, or that they are active.
+func (u user) badges() []ui.Badge {
+	status, locked := statusBadge(u.Status()), ui.Badge{Text: lockedLabel, Tone: "danger"}
+	switch {
+	case !u.locked:
+		return []ui.Badge{status}
+	case u.Status() == account.Active:
+		return []ui.Badge{locked}
+	}
+	return []ui.Badge{status, locked}
+}
+
+func (c *console) userRow(r *ui.Request, a account.Account) (ui.Row, error) {
+	u, err := c.withLock(r, a)
+	return ui.Row{ID: a.ID, Cells: []ui.Cell{userCell(r, a), {Badges: u.badges()}, ui.Names(a.Roles()), {Time: &a.Created}}}, err
 }
 
 func (c *console) userFields(r *ui.Request, a *account.Account) ([]ui.Field, error) {
@@ -107,7 +153,7 @@ func (c *console) userFields(r *ui.Request, a *account.Account) ([]ui.Field, err
 	if !r.Can(authz.ManageRBAC) {
 		return fields, nil
 	}
-	role, err := c.roleSelect(r, "role", "Role", "No role")
+	role, err := c.assignableRoleSelect(r, "No role")
 	return append(fields, role), err
 }
 
@@ -120,7 +166,7 @@ func temporarySwitch(on bool) ui.Field {
 func (c *console) inviteForm(r *ui.Request) (ui.Form, error) {
 	fields, err := c.userFields(r, nil)
 	return ui.Form{
-		Title: "Invite a user", Intro: "They get a link, good for a week, with which they choose their own password.", Submit: "Send invitation",
+		Title: "Invite a user" + inTenant(r, "to"), Intro: "They get a link, good for a week, with which they choose their own password.", Submit: "Send invitation",
 		Fields: slices.DeleteFunc(fields, func(f ui.Field) bool {
 			return f.Name == "password" || f.Name == "username" || f.Name == mustChangeField
 		}),
@@ -143,6 +189,9 @@ func (c *console) createUser(r *ui.Request) (ui.Outcome, error) {
 
 // accountField picks a user by searching, since a tenant has too many for a dropdown.
 func accountField(r *ui.Request) ui.Field {
+	if !r.Can(authz.ReadAccounts) {
+		return ui.Field{Name: "user", Label: "User", Required: true, Value: r.Value("user"), Help: "Their full e-mail address, or their id."}
+	}
 	return ui.Field{Name: "user", Label: "User", Type: "account", Required: true, Value: r.Value("user"), Suggest: r.URL("/gui/users/search")}
 }
 
@@ -157,7 +206,11 @@ func (c *console) suggestUsers(r *ui.Request) error {
 
 // pickedUser returns the account of an accountField.
 func (c *console) pickedUser(r *ui.Request) (account.Account, error) {
-	a, err := c.Accounts.GetByEmail(r.Ctx, r.Actor, r.TenantID, r.Value("user"))
+	get := c.Accounts.GetByEmail
+	if !r.Can(authz.ReadAccounts) {
+		get = c.Accounts.GetGrantee
+	}
+	a, err := get(r.Ctx, r.Actor, r.TenantID, r.Value("user"))
 	if fault.Is(err, fault.NotFound) {
 		return a, fault.Field("user", "must be the e-mail address of a user of this tenant")
 	}

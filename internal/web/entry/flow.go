@@ -81,7 +81,7 @@ func ReportDone(r *ui.Request) { r.CardState.Notice = notices[r.Value("done")] }
 
 // Expects reports whether the sign-in is for this account, or for nobody in particular.
 func Expects(r *ui.Request, actor authz.Principal) bool {
-	return r.Value("email") == "" || text.Fold(r.Value("email")) == text.Fold(actor.Email)
+	return r.Value("email") == "" || text.FoldAddress(r.Value("email")) == text.FoldAddress(actor.Email)
 }
 
 // Submit is a card's button that posts to an address.

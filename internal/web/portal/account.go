@@ -7,6 +7,7 @@ import (
 
 	"github.com/gatehouse-id/gatehouse/internal/core/account"
 	"github.com/gatehouse-id/gatehouse/internal/core/authz"
+	"github.com/gatehouse-id/gatehouse/internal/core/rbac"
 	"github.com/gatehouse-id/gatehouse/internal/core/social"
 	"github.com/gatehouse-id/gatehouse/internal/web/entry"
 	"github.com/gatehouse-id/gatehouse/internal/web/own"
@@ -21,10 +22,13 @@ const (
 
 func (p *portal) accountRoutes(routes *ui.Routes) {
 	confirmed := func(path string, form ui.Form, submit func(r *ui.Request, currentPassword string) (ui.Outcome, error)) {
-		routes.Dialog(path, authz.None, func(r *ui.Request) (ui.Form, error) {
-			shown := form
+		routes.Dialog(path, authz.None, func(r *ui.Request) (shown ui.Form, err error) {
+			shown = form
 			shown.Fields = own.Confirmation(r, r.Actor.AccountID)
-			return shown, nil
+			if path == accountPath+"/delete" {
+				shown.Note, err = p.own.AdminWarning(r, rbac.Removal{AccountID: r.Actor.AccountID})
+			}
+			return shown, err
 		}, func(r *ui.Request) (ui.Outcome, error) { return submit(r, r.Value("currentPassword")) })
 	}
 	routes.Add("GET "+accountPath, authz.None, p.accountPage)
