@@ -177,7 +177,8 @@ func TestRunningUploadStopsWhenItsSenderLosesThePowerAndAnotherNodeFinishesIt(t 
 	// An open transaction that holds one row's address keeps the import from getting past it.
 	blocker, err := s.DB().BeginTx(t.Context(), nil)
 	require.NoError(t, err)
-	_, err = blocker.ExecContext(t.Context(), "UPDATE accounts SET email_key = 'user100@example.com' WHERE id = $1", tn.NewAccount().ID)
+	_, err = blocker.ExecContext(t.Context(), "UPDATE accounts SET email = $1, email_key = $1 WHERE id = $2",
+		"user100@example.com", tn.NewAccount().ID)
 	require.NoError(t, err)
 	key.Post(path+"/run", nil).Has(J{"state": "running"})
 	assert.Positive(t, key.On(second).Get(path).Has(J{"state": "running"}).Obj("report")["created"])

@@ -143,7 +143,8 @@ func TestSystemAdminGetsBackInByMail(t *testing.T) {
 	p.Visit("/gui/settings").Fill("Username or e-mail", harness.AdminEmail).Click("Mail me a link").Click("Mail me a link")
 	link := inbox.Link("token=").String()
 	p.Visit(link).Click("Sign in").SeeIn("h1", "Settings").Click("Sign out")
-	looksRight(p.Allow("status of 400").Visit(link).See("no longer works")).Click("Mail me a new link").Has("[name=email]")
+	looksRight(p.Allow("status of 400").Visit(link).See("no longer works")).Click("Mail me a new link")
+	assert.Equal(t, harness.AdminEmail, p.Value("E-mail"))
 
 	p.Visit("/gui/tenants").Click("Forgot your password?").Fill("E-mail", harness.AdminEmail).Click("Mail me a link")
 	p.Visit(inbox.Link("ft=").String()).Fill("New password", harness.NewPassword).Click("Set password").SeeIn("h1", "Tenants")

@@ -44,8 +44,13 @@ func Open(t T, base string) *Page {
 	if err != nil {
 		t.Fatalf("%v", err)
 	}
-	p := &Page{t: t, base: base}
-	ctx, cancel := chromedp.NewContext(chromium, chromedp.WithNewBrowserContext(), chromedp.WithListener(p.watch))
+	return (&Page{t: t, base: base}).open(chromium, chromedp.WithNewBrowserContext())
+}
+
+func (p *Page) open(parent context.Context, options ...chromedp.ContextOption) *Page {
+	t := p.t
+	t.Helper()
+	ctx, cancel := chromedp.NewContext(parent, append(options, chromedp.WithListener(p.watch))...)
 	p.ctx = ctx
 	t.Cleanup(func() {
 		cancel()

@@ -53,7 +53,7 @@ func TestPortalLinkFromAnotherSiteLandsOnTheRememberedPage(t *testing.T) {
 
 	var readable string
 	p.Eval("document.cookie", &readable)
-	assert.Empty(t, readable)
+	assert.Equal(t, "gatehouse_zone=UTC", readable)
 	followFromElsewhere(t, p, s.PublicURL()+"/end-user").SeeIn("h1", "My account")
 
 	looksRight(followFromElsewhere(t, p, s.PublicURL()+"/saas/logout").See("Sign out?")).Click("Stay signed in").SeeIn("h1", "Welcome")

@@ -24,6 +24,7 @@ func TestUnverifiedPersonIsOfferedTheMailAndToldOfTheirPassword(t *testing.T) {
 	looksRight(p.Visit(link).Click("Sign in").See("was removed")).Fill("Password", harness.Password).Click("Set password").SeeIn("h1", "My applications")
 	ada.Try(harness.Password).Is(http.StatusOK)
 
+	p.Visit(link).Click("Sign in").Click("Continue").SeeIn("h1", "My applications")
 	leavePortal(p).Visit(link).Click("Sign in").See("no longer works").Click("Mail me a new link").See("Check your mail")
 	p.Fill("Code", ada.Inbox.Code()).Click("Sign in").SeeIn("h1", "My applications")
 }

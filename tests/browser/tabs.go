@@ -6,7 +6,6 @@ import (
 	"slices"
 
 	"github.com/chromedp/cdproto/network"
-	"github.com/chromedp/cdproto/page"
 	"github.com/chromedp/chromedp"
 )
 
@@ -14,22 +13,7 @@ import (
 func (p *Page) NewTab() *Page {
 	p.t.Helper()
 	tab := &Page{t: p.t, base: p.base, allowed: slices.Clone(p.allowed)}
-	ctx, cancel := chromedp.NewContext(p.ctx, chromedp.WithListener(tab.watch))
-	tab.ctx = ctx
-	p.t.Cleanup(func() {
-		cancel()
-		for _, problem := range tab.unexpected() {
-			p.t.Errorf("the browser reported: %s", problem)
-		}
-	})
-	if err := start(ctx, cancel); err != nil {
-		p.t.Fatalf("open a tab: %v", err)
-	}
-	tab.do("install the driver", chromedp.Func(func(ctx context.Context, _ *chromedp.Target) error {
-		_, err := chromedp.Call(ctx, page.AddScriptToEvaluateOnNewDocument, page.AddScriptToEvaluateOnNewDocumentParams{Source: driver})
-		return err
-	}))
-	return tab.Theme(Light).Size(Desktop)
+	return tab.open(p.ctx)
 }
 
 // ComeBack tells the page that the person has returned to its tab. A headless browser sends no such event by itself.

@@ -124,7 +124,6 @@ func TestBrowserManagesSettingsAndOwnAccount(t *testing.T) {
 	require.NoError(t, err)
 	p.Click("Change e-mail").Fill("New e-mail", "boss@example.com").Fill("Current password", newPassword)
 	confirmDialog(p, "Send link", "The link was made").SeeIn(".facts", harness.AdminEmail)
-	checkLooks(p.Visit(s.Inbox("boss@example.com").Link("vt=").RequestURI())).Click("Verify").See("Your address is verified")
-	p.Visit("/gui/my-account").SeeIn(".facts", "boss@example.com")
+	checkLooks(p.Visit(s.Inbox("boss@example.com").Link("vt=").RequestURI())).Click("Verify").SeeIn(".facts", "boss@example.com")
 	s.SignIn(system, "boss@example.com", newPassword).Works()
 }

@@ -23,7 +23,7 @@ func TestBrowserManagesMailServersAndInvites(t *testing.T) {
 	p.Visit(consolePage(tn, "users")).Click("Invite").Fill("E-mail", "ada@example.com")
 	confirmDialog(p, "Send invitation", "Invitation sent")
 	checkLooks(p.Visit(relay.Inbox("ada@example.com").Link("/public/invitation").RequestURI()))
-	p.Fill("New password", newPassword).Click("Accept").See("Your account is ready")
+	p.Fill("New password", newPassword).Click("Accept").SeeIn("h1", "Welcome")
 	s.SignIn(tn.ID, "ada@example.com", newPassword).Works()
 
 	p.Visit(consolePage(tn, "email-servers")).See("ada@example.com").Click("Delete")

@@ -1,11 +1,14 @@
 package portal
 
 import (
+	"html"
 	"path"
+	"regexp"
 	"strings"
 	"testing"
 
 	"github.com/stretchr/testify/assert"
+	"github.com/stretchr/testify/require"
 
 	"github.com/gatehouse-id/gatehouse/tests/harness"
 )
@@ -18,7 +21,7 @@ func TestMailedLinkNeverFinishesAnotherBrowsersSignIn(t *testing.T) {
 	request := rp.Base + "/authorize?" + rp.Request(nil).Encode()
 	for _, page := range []string{
 		rp.Authorize(s.Visitor(), nil).Location(), request, "/mapp/.." + request, "/mapp/%2e%2e" + request,
-		"/gui/login?" + Form{"redirect": request}.Encode(), "/saas/../auth/authorize?request=x",
+		"/gui/login?" + Form{"redirect": request}.Encode(), "/saas/../auth/authorize?request=x", "/a%2Fb/.." + request,
 	} {
 		ada, asker := tn.NewAccount().Owner(), s.Visitor()
 		asker.Post("/public/signin", Form{"tenant": tn.ID, "email": ada.Email, "redirect": page}).Is(200)
@@ -56,8 +59,8 @@ func TestConsoleTakesNoLoginCodeThatProvesTooLittle(t *testing.T) {
 	sso := harness.OfferOIDC(t, tn, J{"applicationId": path.Base(site.Path), "linkByEmail": true})
 	// handOver sends the form of the console's page to which a reply leads.
 	handOver := func(v harness.Visitor, reply *harness.Reply) *harness.Reply {
-		page := v.Get(reply.Location()).Is(200)
-		return v.Post("/gui/continue", Form{"token": page.Field("token"), "tenant": tn.ID, "done": page.Field("done")})
+		require.Contains(t, reply.Location(), "/gui/continue")
+		return v.Post(reply.Location(), nil)
 	}
 
 	v, admin := s.Visitor(), tn.NewAccount("tenant_admin")
@@ -67,14 +70,17 @@ func TestConsoleTakesNoLoginCodeThatProvesTooLittle(t *testing.T) {
 
 	// An admin who has not turned on the magic link does not get in by a verification link either.
 	next := tn.Newcomer()
-	admin.Console().Own("email", Form{"email": next.Email}).Is(200)
+	tn.Post("invitations", J{"email": next.Email, "roles": []string{"tenant_admin"}}).Is(201)
+	v.Post("/public/resend", Form{"tenant": tn.ID, "email": next.Email, "redirect": "/gui/"}).Is(200)
 	assert.Contains(t, handOver(v, v.Submit(next.Inbox.Link("vt="), nil)).Is(303).Location(), "/gui/login")
 	assert.Empty(t, v.Cookie("admin_session"))
 
 	// Nor does a code work in another browser than the one that proved the address.
 	v.Post("/gui/forgot", Form{"tenant": tn.ID, "email": next.Email}).Is(200)
 	other := s.Visitor()
-	handOver(other, v.Submit(next.Inbox.Link("ft="), Form{"password": newPassword})).Is(400)
+	reset := v.Submit(next.Inbox.Link("ft="), Form{"password": newPassword})
+	assert.Contains(t, other.Get(reset.Location()).Is(302).Location(), "/gui/login", "a page that sends itself is for the code's own browser")
+	handOver(other, reset).Is(400)
 	assert.Empty(t, other.Cookie("admin_session"))
 }
 
@@ -103,6 +109,7 @@ func TestProviderAcceptsAnInvitation(t *testing.T) {
 
 		// With the link, any identity will do that is not someone else's, and only while the invitation stands.
 		bob, link := invite()
+		assert.Contains(t, s.Visitor().Post("/public/oauth/sso?"+link.RawQuery, nil).Header.Get("Location"), "max_age=0")
 		taken := harness.NewIdentity(tn.NewAccount().Email)
 		sso.SignIn(s.Visitor(), taken).Is(302)
 		v = s.Visitor()
@@ -135,4 +142,53 @@ func TestAccountWithNoWayInCanBeInvited(t *testing.T) {
 	v.Submit(ada.Inbox.Link("it="), Form{"password": newPassword}).Is(303)
 	assert.Contains(t, v.Get(hub).Is(200).Body, ada.Email)
 	clerk.Post("invitations", J{"email": ada.Email}).Is(409)
+}
+
+func TestLinksThatAreNoLongerAFirstProofSignNobodyIn(t *testing.T) {
+	t.Parallel()
+	s := harness.SQLite.Shared(t)
+	tn := s.NewTenant()
+	ada, mistyped := tn.Newcomer(), tn.Newcomer()
+	tn.Post("invitations", J{"email": ada.Email}).Is(201)
+	invitation := ada.Inbox.Link("it=")
+	ada.TryCode(ada.RequestCode()).Is(200)
+	s.Visitor().Submit(invitation, Form{"password": newPassword}).Is(400)
+
+	tn.NewAccount().Portal().HTMX().Post("/end-user/email", Form{"email": mistyped.Email}).Is(200)
+	stranger := s.Visitor()
+	assert.Contains(t, stranger.Submit(mistyped.Inbox.Link("vt="), nil).Is(303).Location(), "/public/signin")
+	stranger.Get(hub).Is(302)
+}
+
+func TestSecondStepNeverEndsInSomeoneElsesSession(t *testing.T) {
+	t.Parallel()
+	tn := harness.SQLite.Shared(t).NewTenant()
+	bob := tn.NewAccount("tenant_admin")
+	app, v := bob.Console().AddAuthenticator(), tn.NewAccount().Portal()
+	next := v.Submit(bob.Owner().Forgot(), Form{"password": newPassword}).Is(303).Location()
+
+	again := regexp.MustCompile(`href="([^"]+)">Start again`).FindStringSubmatch(v.Get(next).Is(200).Body)
+	require.NotNil(t, again)
+	assert.Equal(t, bob.Email, v.Get(html.UnescapeString(again[1])).Is(200).Field("email"))
+	lapsed := v.WithCookie("gatehouse_pending", "")
+	harness.PageSays(t, "start again", lapsed.Get(next))
+	harness.PageSays(t, "start again", lapsed.Post(next, Form{"code": app.Code(1)}))
+}
+
+func TestRefusalsOfASignUpAndOfASuspendedTenantLeadOn(t *testing.T) {
+	t.Parallel()
+	s := harness.SQLite.Shared(t)
+	tn := s.NewTenant().Open()
+	// A stranger has registered the address. Verifying would confirm their password, and a reset drops it.
+	owner := tn.Newcomer()
+	owner.Register()
+	page := s.Visitor().Post("/public/signup", Form{"tenant": tn.ID, "email": owner.Email, "password": newPassword}).Is(409).Body
+	assert.Contains(t, page, `action="/public/forgot?`)
+	assert.NotContains(t, page, "/public/resend")
+
+	v := tn.NewAccount().Portal()
+	v.Get("/saas/logout").Is(302)
+	tn.Put(tenants+"/"+tn.ID, J{"enabled": false}).Is(204)
+	assert.Contains(t, v.Get("/public/signin").Is(401).Body, "/public/tenant?")
+	assert.NotContains(t, v.Get("/gui/forgot?sent=true&email=a@example.com&tenant=Call+us+now").Is(400).Body, "Call us now")
 }

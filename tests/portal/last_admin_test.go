@@ -13,5 +13,5 @@ func TestOnlyAdminIsWarnedBeforeDeletingTheirAccount(t *testing.T) {
 	tn := harness.SQLite.Shared(t).NewTenant()
 	dialog := func(a harness.Account) string { return a.Portal().HTMX().Get("/end-user/delete").Is(200).Body }
 	assert.Contains(t, dialog(tn.NewAccount("tenant_admin")), "no permanent admin")
-	assert.NotContains(t, dialog(tn.NewAccount()), "alert-warning")
+	assert.NotContains(t, dialog(tn.NewAccount()), "admin power")
 }

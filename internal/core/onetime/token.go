@@ -10,6 +10,9 @@ import (
 // Purpose keeps a one-time token for one flow from working in another.
 type Purpose string
 
+// Invitation is the purpose of an invitation's link, which a sign-in by any other way voids.
+const Invitation Purpose = "invite"
+
 // AnyPurpose makes Repository.DeleteOfAccount void all of an account's tokens.
 const AnyPurpose Purpose = "*"
 

@@ -59,7 +59,6 @@ func (s *Service) adopt(ctx context.Context, actor authz.Principal, a account.Ac
 	return s.deps.Directory.Read(ctx, a.TenantID, a.ID)
 }
 
-// Accept proves an invited address, and sets its password if the tenant uses passwords.
 const invitationAccepted = "account.invitation_accepted"
 
 // Accept proves an invited address, and sets its password if the tenant uses passwords.

@@ -97,8 +97,8 @@ func (s *Service) Verify(ctx context.Context, link Link) (Proof, error) {
 	return txn.Get(ctx, s.deps.Tx, func(ctx context.Context) (proof Proof, err error) {
 		var keep string
 		proof.owner, err = s.redeem(ctx, Verification, link, action, func(a *account.Account, t onetime.Token) {
-			// A link that is left over from an address which was proved another way must not become a day's sign-in link.
-			if moves || !a.Verified {
+			// Only the first proof signs in. A leftover link must not be a day's sign-in link, and a new address may be mistyped.
+			if !moves && !a.Verified {
 				proof.method = settings.Email
 			}
 			a.Verified, a.Email, keep = true, t.Data[sentTo], t.Data[ownSession]

@@ -95,7 +95,7 @@ type Flow struct {
 var (
 	Verification = Flow{"verify", "verification", "/public/verify", "vt", 24 * time.Hour, func(v settings.Values) string { return v.VerificationURL }}
 	Reset        = Flow{"reset", "forgot", "/public/reset", "ft", time.Hour, func(v settings.Values) string { return v.ForgotPasswordURL }}
-	Invitation   = Flow{"invite", "invitation", "/public/invitation", "it", 7 * 24 * time.Hour, func(settings.Values) string { return "" }}
+	Invitation   = Flow{onetime.Invitation, "invitation", "/public/invitation", "it", 7 * 24 * time.Hour, func(settings.Values) string { return "" }}
 )
 
 // RejectPage is where the owner of an address disowns a registration.

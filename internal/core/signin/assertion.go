@@ -71,6 +71,15 @@ func (s *Service) IssueLoginCode(ctx context.Context, asserted Assertion, browse
 	}, loginCodeLifetime)
 }
 
+// HasLoginCode reports whether a code of IssueLoginCode is still good, and is this browser's.
+func (s *Service) HasLoginCode(ctx context.Context, code, browserSecret string) (bool, error) {
+	t, err := s.deps.OneTimeTokens.Peek(ctx, loginCodePurpose, code)
+	if fault.HasCode(err, onetime.CodeSpent) {
+		return false, nil
+	}
+	return err == nil && secret.Equal(t.Data[onetime.Browser], secret.Digest(browserSecret)), err
+}
+
 // WithLoginCode signs in by the code of IssueLoginCode.
 func (s *Service) WithLoginCode(ctx context.Context, attempt Attempt, code, browserSecret string) (session.Live, error) {
 	if err := s.deps.Throttle.Take(attempt.Client.IP); err != nil {

@@ -11,6 +11,7 @@ import (
 	"github.com/gatehouse-id/gatehouse/internal/core/authn"
 	"github.com/gatehouse-id/gatehouse/internal/core/authz"
 	"github.com/gatehouse-id/gatehouse/internal/core/factor"
+	"github.com/gatehouse-id/gatehouse/internal/core/onetime"
 	"github.com/gatehouse-id/gatehouse/internal/core/session"
 	"github.com/gatehouse-id/gatehouse/internal/core/settings"
 	"github.com/gatehouse-id/gatehouse/internal/kit/fault"
@@ -224,6 +225,12 @@ func (s *Service) open(ctx context.Context, attempt Attempt, p proof, admitted a
 	}
 	if p.newHash != "" {
 		if err := s.deps.AccountService.ReplaceTemporaryPassword(ctx, attempt.Client, p.account.TenantID, p.account.ID, p.newHash); err != nil {
+			return session.Live{}, err
+		}
+	}
+	// A first password voids an invitation. Without one it would stay a way into an account that is now in use.
+	if p.account.PasswordHash == "" {
+		if err := s.deps.OneTimeTokens.Void(ctx, p.account.TenantID, p.account.ID, onetime.Invitation); err != nil {
 			return session.Live{}, err
 		}
 	}

@@ -51,7 +51,8 @@ func (s *Service) RequestLink(ctx context.Context, attempt Attempt, email, page 
 			if err != nil {
 				return err
 			}
-			link := s.deps.PublicURL + LinkPage + "?token=" + token
+			// The tenant and the address let the page offer a new link once this one is dead.
+			link := s.deps.PublicURL + LinkPage + "?token=" + token + "&" + url.Values{"tenant": {a.TenantID}, "email": {a.Email}}.Encode()
 			if page != "" {
 				link += "&redirect=" + url.QueryEscape(page)
 			}

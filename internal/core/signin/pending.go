@@ -40,6 +40,8 @@ const (
 type PendingError struct {
 	Token string
 	Step  Step
+	// Email is the address of the account that is signing in.
+	Email string
 }
 
 func (*PendingError) Error() string { return "the sign-in awaits its next step" }
@@ -84,7 +86,7 @@ func (s *Service) pause(ctx context.Context, attempt Attempt, p proof, step Step
 			"authTime": formatTime(p.providerAuthTime), "newHash": p.newHash, "stepUp": p.stepUpFrom,
 		},
 	}, PendingLifetime)
-	return &PendingError{Token: token, Step: step}, err
+	return &PendingError{Token: token, Step: step, Email: p.account.Email}, err
 }
 
 // formatTime and parseTime carry a time, which may be zero, in a one-time token.

@@ -143,7 +143,7 @@ func (s *Service) StepUp(ctx context.Context, cookie authn.Credential, pendingTo
 		return err
 	}
 	if pending, err := s.Resume(ctx, pendingToken, current.Channel, client); err == nil && pending.actor.Is(current.TenantID, current.AccountID) {
-		return &PendingError{Token: pendingToken, Step: pending.Step}
+		return &PendingError{Token: pendingToken, Step: pending.Step, Email: pending.Email()}
 	}
 	if err := s.deps.Throttle.Take(client.IP); err != nil {
 		return err

@@ -26,7 +26,7 @@ func (s *Service) twinWithCode(ctx context.Context, who claimant, client authz.C
 	})
 }
 
-// chooseTwin lets the secret decide between accounts that share an address, since a field of type email
+// chooseTwin lets the secret decide between accounts that share an address, since an application's field of type email
 // sends only one of its spellings. It proves nothing: the caller checks the secret against the claimant that
 // it gets. If the secret fits none, that is who, and the failure has been counted against each of the others.
 func (s *Service) chooseTwin(ctx context.Context, who claimant, client authz.Client, reason string, fits func(account.Account) (bool, error)) (claimant, error) {

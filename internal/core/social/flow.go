@@ -63,7 +63,8 @@ func (s *Service) BeginAccept(ctx context.Context, link selfservice.Link, flow F
 	if err != nil {
 		return "", err
 	}
-	flow.invited = invited.ID
+	// The provider must ask who is there: on a shared computer someone else may be signed in to it.
+	flow.invited, flow.MaxAge = invited.ID, new(uint64)
 	flow.invitation = secret.Digest(strings.TrimSpace(link.Token))
 	return s.Begin(ctx, link.Client, invited.TenantID, "", flow)
 }
@@ -95,6 +96,10 @@ func (s *Service) authorizationURL(ctx context.Context, configs []Config, flow F
 		"session": actor.SessionID, onetime.Browser: secret.Digest(flow.Browser), "invited": flow.invited, "invitation": flow.invitation,
 	}}, stateLifetime)
 	options := append(remote.authOptions(flow.MaxAge), oidc.Nonce(nonce), oauth2.S256ChallengeOption(verifier))
+	// These two take no max_age.
+	if flow.invited != "" && (config.isGoogle() || config.Provider == GitHub) {
+		options = append(options, oauth2.SetAuthURLParam("prompt", "select_account"))
+	}
 	return s.client(config, remote).AuthCodeURL(state, options...), err
 }
 

@@ -19,33 +19,39 @@ func (c *console) loginRoutes(routes *ui.Routes) {
 	routes.Card(loginPath, c.loginForm, c.login)
 	routes.Replace("GET "+loginPath, func(r *ui.Request) error {
 		if r.Value("redirect") != "" && r.Value("prompt") != "login" && c.signedInAsAsked(r) {
-			return r.Go(c.steps.Destination(r))
+			return r.Go(consolePage(r))
 		}
 		return ui.Card{Form: c.loginForm}.Show(r)
 	})
-	// The browser comes from a provider or the portal. The form starts the sign-in anew on this site, so that the
-	// Strict cookie comes along to the next page.
-	routes.Add("GET "+entry.ConsoleContinue, authz.None, func(r *ui.Request) error {
-		var fields []ui.Field
-		for _, name := range []string{"token", "tenant", "email", "redirect", "done"} {
-			fields = append(fields, ui.Hidden(name, r.Value(name)))
-		}
-		return r.Card(http.StatusOK, ui.Form{Title: loginTitle, Action: entry.ConsoleContinue, Submit: "Continue", Fields: fields, Extra: "send-at-once"})
-	})
+	routes.Add("GET "+entry.ConsoleContinue, authz.None, c.handOver)
 	routes.Add("POST "+entry.ConsoleContinue, authz.None, ui.Card{Form: c.loginForm, Submit: c.continueSignIn}.Handle)
 }
 
 // signedInAsAsked reports whether the browser has a session that the sign-in's tenant and address would accept.
 func (c *console) signedInAsAsked(r *ui.Request) bool {
 	now, err := c.Authn.Authenticate(r.Ctx, credential(r), r.Actor.Client)
-	return err == nil && entry.Expects(r, now.Actor) && cmp.Or(r.Value("tenant"), now.Actor.TenantID) == now.Actor.TenantID
+	return err == nil && entry.Expects(r, now.Actor.Email) && cmp.Or(r.Value("tenant"), now.Actor.TenantID) == now.Actor.TenantID
+}
+
+// handOver meets a browser that comes from a provider or the portal. Its form starts the sign-in anew on this site, so
+// that the Strict cookie comes along to the next page. No other site must have that effect, so it takes a good code.
+func (c *console) handOver(r *ui.Request) error {
+	good, err := c.SignIn.HasLoginCode(r.Ctx, r.Value("token"), entry.BrowserCookie.Read(r))
+	if err != nil {
+		return err
+	}
+	if !good {
+		return r.Go(loginAddress(r))
+	}
+	fields := []ui.Field{ui.Hidden("redirect", consolePage(r))}
+	for _, name := range []string{"token", "tenant", "email", "done"} {
+		fields = append(fields, ui.Hidden(name, r.Value(name)))
+	}
+	return r.Card(http.StatusOK, ui.Form{Title: loginTitle, Action: entry.ConsoleContinue, Submit: "Continue", Fields: fields, Extra: "send-at-once"})
 }
 
 // continueSignIn spends the login code of a provider or a mailed link.
 func (c *console) continueSignIn(r *ui.Request) error {
-	if r.Value("email") != "" && c.signedInAsAsked(r) {
-		return r.Go(c.steps.Destination(r))
-	}
 	attempt := signin.Attempt{Channel: session.ChannelConsole, Client: r.Actor.Client}
 	live, err := c.SignIn.WithLoginCode(r.Ctx, attempt, r.Value("token"), entry.BrowserCookie.Read(r))
 	if fault.HasCode(err, settings.CodeMethodDisabled) && r.Value("done") != "" {

@@ -18,9 +18,6 @@ const loginTitle = "Sign in to the console"
 
 func (c *console) loginForm(r *ui.Request) (ui.Form, error) {
 	entry.ReportDone(r)
-	if r.Value("redirect") != "" && r.Value("prompt") != "login" {
-		r.CardState.Resume = loginAddress(r)
-	}
 	r.CardState.Address = loginWith(r, "prompt", r.Value("prompt"))
 	form := ui.Form{Title: loginTitle, Action: loginPath, Submit: "Sign in", Fields: []ui.Field{
 		{Name: "username", Label: "Username or e-mail", Value: r.Value("email"), Required: true, Autocomplete: "username"},
@@ -69,11 +66,7 @@ func (c *console) loginNote(r *ui.Request, hasProviders bool) string {
 
 // providerButtons offers the providers of the whole tenant that the form names.
 func (c *console) providerButtons(r *ui.Request) ([]ui.Action, error) {
-	typed := cmp.Or(typedTenant(r), authz.SystemTenant)
-	if text.Required("tenant", &typed, text.MaxEmail) != nil {
-		return nil, nil
-	}
-	tenantID, err := c.Tenants.Resolve(r.Ctx, typed)
+	tenantID, err := c.Tenants.Resolve(r.Ctx, cmp.Or(text.Storable(typedTenant(r)), authz.SystemTenant))
 	if err != nil {
 		return nil, err
 	}

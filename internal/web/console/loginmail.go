@@ -1,9 +1,11 @@
 package console
 
 import (
+	"cmp"
 	"fmt"
 	"net/http"
 	"net/url"
+	"strings"
 
 	"github.com/gatehouse-id/gatehouse/internal/core/authz"
 	"github.com/gatehouse-id/gatehouse/internal/core/onetime"
@@ -44,7 +46,10 @@ func (c *console) loginMailRoutes(routes *ui.Routes) {
 	// site, so that the Strict cookie comes along to the next page.
 	card := ui.Card{Form: func(r *ui.Request) (ui.Form, error) {
 		owner, err := c.SignIn.PeekLink(r.Ctx, r.Value("token"))
-		fields := []ui.Field{ui.Hidden("token", r.Value("token")), ui.Hidden("redirect", r.Value("redirect"))}
+		fields := []ui.Field{
+			ui.Hidden("token", r.Value("token")), ui.Hidden("redirect", r.Value("redirect")),
+			ui.Hidden("tenant", owner.TenantID), ui.Hidden("email", owner.Email),
+		}
 		return ui.Form{Title: loginTitle, Intro: "As " + owner.Email + ".", Action: signin.LinkPage, Submit: "Sign in", Fields: fields}, err
 	}, Submit: func(r *ui.Request) error {
 		live, err := c.SignIn.WithLink(r.Ctx, signin.Attempt{Channel: session.ChannelConsole, Client: r.Actor.Client}, r.Value("token"))
@@ -73,7 +78,8 @@ func (c *console) mailCard(routes *ui.Routes, path string, form ui.Form, report 
 		if tenant := c.tenantField(r).Value; tenant != "" {
 			whose = text.Clip(r.Value("email"), text.MaxEmail) + ", of " + text.Clip(tenant, text.MaxName) + ","
 		}
-		r.CardState.Address = sameSignIn(r, path, "sent", "true")
+		r.CardState.Address = ui.Address(path, "sent", "true", "email", r.Value("email"), "redirect", r.Value("redirect")) +
+			"&tenant=" + url.QueryEscape(r.Value("tenant")) // even if empty, or the browser's last would show
 		return ui.Form{
 			Title: "Check your mail", Intro: fmt.Sprintf(report, whose),
 			Links: []ui.Action{{Label: "Ask again, or for another tenant", URL: sameSignIn(r, path)}, {Label: "Use a password", URL: loginAddress(r)}},
@@ -81,7 +87,9 @@ func (c *console) mailCard(routes *ui.Routes, path string, form ui.Form, report 
 	}
 	routes.Card(path, func(r *ui.Request) (ui.Form, error) {
 		if r.On("sent") {
-			return sent(r), text.Email("email", new(r.Value("email")))
+			// The card repeats these, and must not lend its voice to any other text.
+			_, err := c.mailTenant(r)
+			return sent(r), cmp.Or(err, text.Email("email", new(r.Value("email"))))
 		}
 		shown := form
 		shown.Submit, shown.Links = "Mail me a link", []ui.Action{{Label: "Use a password", URL: loginAddress(r)}}
@@ -91,17 +99,22 @@ func (c *console) mailCard(routes *ui.Routes, path string, form ui.Form, report 
 		}
 		return shown, nil
 	}, func(r *ui.Request) error {
-		tenantID := authz.SystemTenant
-		if typedTenant(r) != "" {
-			named, err := c.steps.NamedTenant(r, "tenant")
-			if err != nil {
-				return err
-			}
-			tenantID = named.ID
+		tenantID, err := c.mailTenant(r)
+		if err != nil {
+			return err
 		}
 		if err := send(r, tenantID); err != nil {
 			return err
 		}
 		return r.Card(http.StatusOK, sent(r))
 	})
+}
+
+// mailTenant returns the id of the tenant that the form names, which must exist, or else the system's.
+func (c *console) mailTenant(r *ui.Request) (string, error) {
+	if strings.TrimSpace(r.Value("tenant")) == "" {
+		return authz.SystemTenant, nil
+	}
+	named, err := c.steps.NamedTenant(r, "tenant")
+	return named.ID, err
 }

@@ -5,6 +5,7 @@ package entry
 import (
 	"cmp"
 	"errors"
+	"slices"
 
 	"github.com/gatehouse-id/gatehouse/internal/core"
 	"github.com/gatehouse-id/gatehouse/internal/core/authn"
@@ -77,6 +78,11 @@ func (s Steps) SignOut(r *ui.Request) error {
 func (s Steps) Finish(r *ui.Request, live session.Live, err error) error {
 	if pending, ok := errors.AsType[*signin.PendingError](err); ok {
 		s.Pending.Set(r, pending.Token, signin.PendingLifetime)
+		// If someone is signed in already, the step must know that it is not for them.
+		r.Request().Form.Del("email")
+		if _, err := s.Authn.Authenticate(r.Ctx, s.Cookie(r), r.Actor.Client); err == nil {
+			r.Request().Form.Set("email", pending.Email)
+		}
 		return r.Go(s.stepAddress(r, pending.Step, "done", r.Value("done")))
 	}
 	if err != nil {
@@ -113,7 +119,12 @@ func (s Steps) enter(r *ui.Request, live session.Live) (string, error) {
 func (s Steps) Destination(r *ui.Request) string { return ui.LocalPath(r.Value("redirect"), s.Home) }
 
 func (s Steps) stepAddress(r *ui.Request, step signin.Step, pairs ...string) string {
-	return ui.Address(s.Base+stepPages[step], append(s.Carry(r), pairs...)...)
+	return ui.Address(s.Base+stepPages[step], slices.Concat(s.Carry(r), []string{"email", r.Value("email")}, pairs)...)
+}
+
+// stepFields is Hidden for a step, which also knows whose sign-in it is.
+func (s Steps) stepFields(r *ui.Request) []ui.Field {
+	return append(s.Hidden(r), ui.Hidden("email", r.Value("email")))
 }
 
 // unlessFinished takes someone on who comes back to a step of a sign-in that has ended well: by a second tap, a
@@ -127,7 +138,7 @@ func (s Steps) unlessFinished(step ui.Handler) ui.Handler {
 		if fault.Is(err, fault.Internal) {
 			return err
 		}
-		if err != nil || cmp.Or(s.Tenant(r), now.Actor.TenantID) != now.Actor.TenantID {
+		if err != nil || cmp.Or(s.Tenant(r), now.Actor.TenantID) != now.Actor.TenantID || !Expects(r, now.Actor.Email) {
 			return step(r)
 		}
 		if codes := s.Factors.OpenRecoveryCodes(now.Actor, s.keptCodes().Read(r)); len(codes) > 0 {
@@ -153,11 +164,14 @@ func (s Steps) pending(r *ui.Request) (signin.Pending, error) {
 	r.Frame.Home = s.Start(r)
 	ReportDone(r)
 	pending, err := s.SignIn.Resume(r.Ctx, s.Pending.Read(r), s.Channel, r.Actor.Client)
-	if err == nil && r.Value("tenant") != "" && cmp.Or(s.Tenant(r), pending.TenantID) != pending.TenantID {
+	otherTenant := r.Value("tenant") != "" && cmp.Or(s.Tenant(r), pending.TenantID) != pending.TenantID
+	if err == nil && (otherTenant || !Expects(r, pending.Email())) {
 		return pending, fault.New(fault.Unauthenticated, "another sign-in has begun in this browser since; start again").Coded(signin.CodeStartAgain)
 	}
 	if err == nil {
-		r.Request().Form.Set("tenant", pending.TenantID) // for "Start again"
+		// The step's form and "Start again" then name the person.
+		r.Request().Form.Set("tenant", pending.TenantID)
+		r.Request().Form.Set("email", pending.Email())
 	}
 	return pending, err
 }

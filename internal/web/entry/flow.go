@@ -3,12 +3,10 @@ package entry
 import (
 	"net/http"
 	"net/url"
-	"path"
 	"slices"
 	"strings"
 	"time"
 
-	"github.com/gatehouse-id/gatehouse/internal/core/authz"
 	"github.com/gatehouse-id/gatehouse/internal/core/social"
 	"github.com/gatehouse-id/gatehouse/internal/core/tenant"
 	"github.com/gatehouse-id/gatehouse/internal/kit/fault"
@@ -38,8 +36,10 @@ func Portable(page string) bool {
 	if err != nil || address.Path == "" || len(page) > MaxMailedPage || address.Query().Has("redirect") {
 		return false
 	}
-	first, _, _ := strings.Cut(path.Clean(address.Path)[1:], "/")
-	return !slices.Contains([]string{"auth", "oidc", "public", "login"}, first)
+	// A browser resolves dot segments in a way of its own, so a path with any cannot be judged here.
+	segments := strings.Split(address.Path[1:], "/")
+	return !slices.Contains(segments, ".") && !slices.Contains(segments, "..") &&
+		!slices.Contains([]string{"auth", "oidc", "public", "login"}, segments[0])
 }
 
 // BrowserCookie ties what comes back, from a provider, a site or a mailbox, to the browser that began it.
@@ -79,9 +79,9 @@ var notices = map[string]string{
 // ReportDone has the card say what the step before it has done.
 func ReportDone(r *ui.Request) { r.CardState.Notice = notices[r.Value("done")] }
 
-// Expects reports whether the sign-in is for this account, or for nobody in particular.
-func Expects(r *ui.Request, actor authz.Principal) bool {
-	return r.Value("email") == "" || text.FoldAddress(r.Value("email")) == text.FoldAddress(actor.Email)
+// Expects reports whether the sign-in is for the account with this address, or for nobody in particular.
+func Expects(r *ui.Request, email string) bool {
+	return r.Value("email") == "" || text.FoldAddress(r.Value("email")) == text.FoldAddress(email)
 }
 
 // Submit is a card's button that posts to an address.

@@ -18,7 +18,7 @@ func (s Steps) newPasswordForm(r *ui.Request) (ui.Form, error) {
 	}
 	return ui.Form{
 		Title: "Choose a new password", Intro: "The password that you signed in with must be replaced by one that only you know.", Submit: "Continue",
-		Fields: append(s.Hidden(r), ui.NewPassword("password", "New password", true)), Footer: []ui.Action{s.startAgain(r)},
+		Fields: append(s.stepFields(r), ui.NewPassword("password", "New password", true)), Footer: []ui.Action{s.startAgain(r)},
 	}, nil
 }
 

@@ -20,7 +20,7 @@ func (s Steps) verifyForm(r *ui.Request) (ui.Form, error) {
 	case pending.RecoveryCode && (!digits || r.On("recovery")):
 		code := own.CodeField()
 		code.Digits, code.Autocomplete, code.Help = false, "", "You got ten when you set up your second factor. Each works once."
-		form.Submit, form.Fields = "Verify", append(s.Hidden(r), ui.Hidden("recovery", r.Value("recovery")), code)
+		form.Submit, form.Fields = "Verify", append(s.stepFields(r), ui.Hidden("recovery", r.Value("recovery")), code)
 		if pending.Passkey && !digits {
 			form.Intro += " Use your passkey, or enter a recovery code."
 		} else {
@@ -33,7 +33,7 @@ func (s Steps) verifyForm(r *ui.Request) (ui.Form, error) {
 		codes := pending.Challenge
 		codes.RecoveryCode = false
 		form.Intro += " Enter " + signin.DescribeCodes(codes) + "."
-		form.Submit, form.Fields = "Verify", append(s.Hidden(r), own.CodeField())
+		form.Submit, form.Fields = "Verify", append(s.stepFields(r), own.CodeField())
 		if pending.RecoveryCode {
 			form.Links = []ui.Action{{Label: "Use a recovery code", URL: s.stepAddress(r, signin.StepVerify, "recovery", "true")}}
 		}
@@ -89,7 +89,7 @@ func (s Steps) enrolForm(r *ui.Request) (ui.Form, error) {
 	enrolment, err := s.SignIn.Enrolment(r.Ctx, pending, r.Value("enrolment"))
 	form := own.EnrolmentForm(enrolment)
 	form.Note, form.Footer = newPasswordNote(pending), []ui.Action{s.startAgain(r)}
-	form.Intro, form.Fields = "Your organisation requires a second factor for "+pending.Email()+". "+form.Intro, append(form.Fields, s.Hidden(r)...)
+	form.Intro, form.Fields = "Your organisation requires a second factor for "+pending.Email()+". "+form.Intro, append(form.Fields, s.stepFields(r)...)
 	return form, err
 }
 

@@ -1,7 +1,6 @@
 package portal
 
 import (
-	"cmp"
 	"net/http"
 	"slices"
 
@@ -67,14 +66,13 @@ func (p *portal) linkForm(r *ui.Request, page linkPage) (ui.Form, error) {
 
 // offerNewLink answers a link that no longer works. What it offers does not depend on whether the account exists.
 func (p *portal) offerNewLink(r *ui.Request, page linkPage) error {
-	policy, policyErr := p.Settings.ForTenant(r.Ctx, r.TenantID)
-	now, err := p.current(r)
-	if err := cmp.Or(policyErr, err); err != nil {
+	policy, err := p.Settings.ForTenant(r.Ctx, r.TenantID)
+	if err != nil {
 		return err
 	}
 	email := text.Clip(r.Value("email"), text.MaxEmail)
 	r.CardState.Address = step(r, page.path, "email", email, page.flow.Parameter, r.Value(page.flow.Parameter))
-	form := ui.Form{Footer: []ui.Action{{Label: "Sign in", URL: startWith(r, "email", email)}}}
+	var form ui.Form
 	again := func(path string, pairs ...string) {
 		form.Links = []ui.Action{entry.Submit("Mail me a new link", step(r, path, append(pairs, "email", email)...))}
 	}
@@ -89,14 +87,26 @@ func (p *portal) offerNewLink(r *ui.Request, page linkPage) error {
 	default:
 		form.Intro = "If you cannot sign in, ask an admin for a new invitation."
 	}
-	if now.signedIn() && now.Actor.TenantID == r.TenantID && entry.Expects(r, now.Actor) {
-		form.Intro = "You are signed in as " + now.Actor.Email + "."
-		for i := range form.Links {
-			form.Links[i].Primary = false
-		}
-		form.Links, form.Footer = slices.Insert(form.Links, 0, ui.Action{Label: "Continue", URL: form.Footer[0].URL, Primary: true}), nil
+	if form, err = p.withWayOn(r, form); err != nil {
+		return err
 	}
 	return entry.DeadLink(r, form)
+}
+
+// withWayOn ends a dead link's card with a sign-in or, if its owner is signed in already, with their destination.
+func (p *portal) withWayOn(r *ui.Request, form ui.Form) (ui.Form, error) {
+	onward := startWith(r, "email", text.Clip(r.Value("email"), text.MaxEmail))
+	now, err := p.current(r)
+	if !now.signedIn() || now.Actor.TenantID != r.TenantID || !entry.Expects(r, now.Actor.Email) {
+		form.Footer = []ui.Action{{Label: "Sign in", URL: onward}}
+		return form, err
+	}
+	form.Intro = "You are signed in as " + now.Actor.Email + "."
+	for i := range form.Links {
+		form.Links[i].Primary = false
+	}
+	form.Links = slices.Insert(form.Links, 0, ui.Action{Label: "Continue", URL: onward, Primary: true})
+	return form, nil
 }
 
 func verifyForm(r *ui.Request, link selfservice.Link, preview selfservice.Preview) (ui.Form, error) {

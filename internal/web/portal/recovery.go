@@ -80,15 +80,13 @@ func (p *portal) signUpForm(r *ui.Request) (ui.Form, error) {
 		form.Fields = append(form.Fields, ui.NewPassword("password", "Password", true))
 	}
 	if fault.Is(r.CardState.Failure, fault.Conflict) {
-		form.Links = []ui.Action{{Label: "Sign in instead", URL: startWith(r, "email", r.Value("email"))}, resendButton(r)}
+		form.Links = []ui.Action{{Label: "Sign in instead", URL: startWith(r, "email", r.Value("email"))}}
+		// Not the verification mail: the account may be a stranger's, whose password that would confirm.
+		if usesPasswords {
+			form.Links = append(form.Links, ui.Posts("Mail me a link to choose a password", step(r, forgotPath, "email", r.Value("email"))))
+		}
 	}
 	return form, err
-}
-
-func resendButton(r *ui.Request) ui.Action {
-	button := ui.Posts("Send the verification mail again", step(r, resendPath, "email", r.Value("email")))
-	button.Icon = "envelope"
-	return button
 }
 
 func backToSignIn(r *ui.Request) []ui.Action {

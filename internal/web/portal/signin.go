@@ -33,11 +33,11 @@ func (p *portal) showSignIn(r *ui.Request) error {
 	anyTenant := r.Value("tenant") == "" && r.Value("app") == ""
 	resumable := r.Value("prompt") != "login" && (anyTenant || p.Sessions.ReadCookie(sessionCookie.Read(r)).TenantID == r.TenantID)
 	// A session that is bound to one application will not do for anything else.
-	if resumable && now.signedIn() && entry.Expects(r, now.Actor) && cmp.Or(now.Actor.ClientID, r.Value("app")) == r.Value("app") {
+	if resumable && now.signedIn() && entry.Expects(r, now.Actor.Email) && cmp.Or(now.Actor.ClientID, r.Value("app")) == r.Value("app") {
 		return r.Go(p.steps.Destination(r))
 	}
-	// A link that has just proved one person's address must not lead to another's second factor.
-	resumable = resumable && r.Value("done") == ""
+	// One person's sign-in must not lead to another's second factor.
+	resumable = resumable && entry.Expects(r, p.Sessions.ReadCookie(sessionCookie.Read(r)).Email)
 	if !resumable || !fault.HasCode(now.refusal, authz.CodeSecondFactor) {
 		return ui.Card{Form: p.signInForm}.Show(r)
 	}
@@ -152,4 +152,11 @@ func (p *portal) signIn(r *ui.Request) error {
 	}
 	r.CardState.Address = step(r, selfservice.Logon.Page, "email", r.Value("email"))
 	return r.Card(http.StatusOK, p.typedCodeForm(r))
+}
+
+// resendButton is for someone who has shown that they know the unverified account's password.
+func resendButton(r *ui.Request) ui.Action {
+	button := ui.Posts("Send the verification mail again", step(r, resendPath, "email", r.Value("email")))
+	button.Icon = "envelope"
+	return button
 }

@@ -8,8 +8,10 @@ import (
 
 	"github.com/gatehouse-id/gatehouse/internal/core/application"
 	"github.com/gatehouse-id/gatehouse/internal/core/authz"
+	"github.com/gatehouse-id/gatehouse/internal/core/settings"
 	"github.com/gatehouse-id/gatehouse/internal/kit/fault"
 	"github.com/gatehouse-id/gatehouse/internal/kit/text"
+	"github.com/gatehouse-id/gatehouse/internal/web/middleware"
 	"github.com/gatehouse-id/gatehouse/internal/web/ui"
 )
 
@@ -26,7 +28,7 @@ func (p *portal) inTenant(route ui.Route) ui.Handler {
 			return redirectUnlessError(r, address, err)
 		}
 		if named == "" && p.brandAsLastTime(r) {
-			return route.Handler(r)
+			return orOtherTenant(r, route.Handler(r))
 		}
 		tenantID, err := p.Tenants.Resolve(r.Ctx, cmp.Or(named, authz.DefaultTenant))
 		if err == nil {
@@ -38,8 +40,18 @@ func (p *portal) inTenant(route ui.Route) ui.Handler {
 		if err != nil {
 			return err
 		}
-		return route.Handler(r)
+		return orOtherTenant(r, route.Handler(r))
 	}
+}
+
+// orOtherTenant shows a way on from a tenant that is suspended, which the browser may only have remembered.
+func orOtherTenant(r *ui.Request, err error) error {
+	if !fault.HasCode(err, settings.CodeSuspended) || otherTenant(r) == nil || r.IsHTMX() {
+		return err
+	}
+	status, known := middleware.Explain(r.Context, err)
+	links := append([]ui.Action{{Label: "Try again", URL: r.Frame.Home}}, otherTenant(r)...)
+	return r.Card(status, ui.Form{Title: "No access", Intro: ui.Sentence(known.Message), Links: links})
 }
 
 // brandAsLastTime reports whether the page is now that of the browser's last tenant. A form names its own.

@@ -35,7 +35,7 @@
   // Only the browser knows the #fragment of the page that was asked for. It becomes part of the destination.
   const here = new URL(location);
   const destination = here.searchParams.get("redirect");
-  if (here.hash && destination && !destination.includes("#") && /^\/(public\/signin|gui\/login|(public|gui)\/2fa-)/.test(here.pathname)) {
+  if (here.hash && destination && !destination.includes("#") && /^\/public\/(signin|2fa-)/.test(here.pathname)) {
     here.searchParams.set("redirect", destination + here.hash);
     here.hash = "";
     location.replace(here);
