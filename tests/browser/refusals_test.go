@@ -60,7 +60,9 @@ func TestSecondStepSaysWhatWillDoAndWhatElseToTry(t *testing.T) {
 	ada, bob := tn.NewAccount(), tn.NewAccount()
 	enterPortal(p.Visit(within(tn, "/end-user")), ada.Email).ClickIn("Mailed codes", "Turn on").SeeIn("dialog", "cannot follow a password reset")
 	codes := readRecoveryCodes(t, p.ClickIn("Turn mailed codes on?", "Turn on"))
-	looksRight(p.Reload().Visit(ada.Owner().Forgot().String()).See("Have a recovery code ready"))
+	offerProvider(t, tn)
+	p.Reload().ClickIn("Acme SSO", "Link").SeeIn("dialog", "cannot follow a provider")
+	looksRight(p.Visit(ada.Owner().Forgot().String()).See("Have a recovery code ready"))
 	looksRight(p.Fill("New password", harness.NewPassword).Click("Set password").See("cannot be both factors").See("ask an admin"))
 	p.Fill("Code", codes[0]).Click("Verify").SeeIn("h1", "Welcome")
 

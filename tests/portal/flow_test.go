@@ -6,6 +6,7 @@ import (
 	"regexp"
 	"strings"
 	"testing"
+	"time"
 
 	"github.com/stretchr/testify/assert"
 	"github.com/stretchr/testify/require"
@@ -131,12 +132,19 @@ func TestAccountWithNoWayInCanBeInvited(t *testing.T) {
 	s := harness.SQLite.Shared(t)
 	tn := s.NewTenant()
 	ada, admin := tn.Newcomer(), tn.Newcomer()
-	tn.Post("accounts", J{"email": ada.Email, "name": "Ada"}).Is(201)
+	made := tn.Post("accounts", J{"email": ada.Email, "name": "Ada"}).Is(201).Location()
 	tn.Post("accounts", J{"email": admin.Email, "roles": []string{"tenant_admin"}}).Is(201)
 	clerk := tn.As(tn.NewAccount(tn.NewRole("clerk", "accounts:manage")).SignIn().Access)
 
 	clerk.Post("invitations", J{"email": admin.Email}).Is(403)
 	clerk.Post("invitations", J{"email": tn.NewAccount().Email}).Is(409)
+	// An invitation leaves the end of a role that the account holds.
+	until, role := time.Now().Add(time.Hour).UTC().Format(time.RFC3339), tn.NewRole("billing")
+	tn.Patch(made+"/rbac/role", J{"role": role, "expires": until}).Is(204)
+	tn.Post("invitations", J{"email": ada.Email, "roles": []string{role}}).Is(201)
+	ada.Inbox.Link("it=")
+	assert.Contains(t, tn.Get(made+"/grants").Is(200).Body, until[:16])
+
 	clerk.Post("invitations", J{"email": strings.ToUpper(ada.Email), "name": "Someone"}).Is(201).Has(J{"name": "Ada"})
 	v := s.Visitor()
 	v.Submit(ada.Inbox.Link("it="), Form{"password": newPassword}).Is(303)

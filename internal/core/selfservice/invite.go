@@ -3,6 +3,7 @@ package selfservice
 import (
 	"cmp"
 	"context"
+	"slices"
 	"strings"
 
 	"github.com/gatehouse-id/gatehouse/internal/core/account"
@@ -52,6 +53,10 @@ func (s *Service) adopt(ctx context.Context, actor authz.Principal, a account.Ac
 		return a, err
 	}
 	for _, role := range draft.Roles {
+		// Assigning it again would remove the end that it may have.
+		if slices.Contains(a.Roles(), role) {
+			continue
+		}
 		if err := s.deps.RBAC.Assign(ctx, actor, a.TenantID, a.ID, authz.RoleGrant, role); err != nil {
 			return a, err
 		}

@@ -21,12 +21,13 @@ const (
 )
 
 func (p *portal) accountRoutes(routes *ui.Routes) {
-	confirmed := func(path string, form ui.Form, submit func(r *ui.Request, currentPassword string) (ui.Outcome, error)) {
+	type submit = func(r *ui.Request, currentPassword string) (ui.Outcome, error)
+	confirmed := func(path string, form ui.Form, warning func(*ui.Request) (string, error), submit submit) {
 		routes.Dialog(path, authz.None, func(r *ui.Request) (shown ui.Form, err error) {
 			shown = form
 			shown.Fields = own.Confirmation(r, r.Actor.AccountID)
-			if path == accountPath+"/delete" {
-				shown.Note, err = p.own.AdminWarning(r, rbac.Removal{AccountID: r.Actor.AccountID})
+			if warning != nil {
+				shown.Note, err = warning(r)
 			}
 			return shown, err
 		}, func(r *ui.Request) (ui.Outcome, error) { return submit(r, r.Value("currentPassword")) })
@@ -37,11 +38,15 @@ func (p *portal) accountRoutes(routes *ui.Routes) {
 	})
 	routes.Add("GET "+accountPath+"/data", authz.None, p.downloadData)
 	confirmed(providersPath+"/{provider}/link", ui.Form{Title: "Link this provider?", Intro: "You sign in there, and come back here.", Submit: "Continue"},
+		p.providerWarning,
 		func(r *ui.Request, password string) (ui.Outcome, error) {
-			address, err := p.Social.BeginLink(r.Ctx, r.Actor, password, social.Flow{Provider: r.Param("provider"), Browser: entry.MarkBrowser(r), Return: ui.Address(signInPath, "tenant", r.TenantID, "redirect", accountPath)})
+			back := ui.Address(signInPath, "tenant", r.TenantID, "redirect", accountPath)
+			flow := social.Flow{Provider: r.Param("provider"), Browser: entry.MarkBrowser(r), Return: back}
+			address, err := p.Social.BeginLink(r.Ctx, r.Actor, password, flow)
 			return ui.Outcome{Redirect: address}, err
 		})
 	confirmed(providersPath+"/{provider}/unlink", ui.Form{Title: "Unlink this provider?", Intro: "You will no longer sign in with it.", Submit: "Unlink", Danger: true},
+		nil,
 		func(r *ui.Request, password string) (ui.Outcome, error) {
 			return ui.Outcome{Message: "Provider unlinked.", Event: "socialAccountUnlinked"},
 				p.Accounts.Unlink(r.Ctx, r.Actor, r.TenantID, r.Actor.AccountID, r.Param("provider"), password)
@@ -49,6 +54,8 @@ func (p *portal) accountRoutes(routes *ui.Routes) {
 	confirmed(accountPath+"/delete", ui.Form{
 		Title: "Delete your account?", Submit: "Delete my account", Danger: true,
 		Intro: "You are signed out everywhere, and your API keys stop working. Only an admin can restore the account, or erase it for good.",
+	}, func(r *ui.Request) (string, error) {
+		return p.own.AdminWarning(r, rbac.Removal{AccountID: r.Actor.AccountID})
 	}, func(r *ui.Request, password string) (ui.Outcome, error) {
 		err := p.Accounts.DeleteOwn(r.Ctx, r.Actor, password)
 		if err == nil {
@@ -56,6 +63,15 @@ func (p *portal) accountRoutes(routes *ui.Routes) {
 		}
 		return ui.Outcome{Redirect: ui.Address(signInPath, "tenant", r.TenantID)}, err
 	})
+}
+
+func (p *portal) providerWarning(r *ui.Request) (string, error) {
+	has, err := p.Factors.Summarize(r.Ctx, r.Actor, r.TenantID, r.Actor.AccountID)
+	if !has.OnlyMailedCodes() {
+		return "", err
+	}
+	return "Your second factor is a mailed code, which cannot follow a provider. Each sign-in through it would take a recovery code, " +
+		"so add an authenticator app or a passkey first.", nil
 }
 
 func (p *portal) choosePasswordForm(r *ui.Request) (ui.Form, error) {

@@ -126,7 +126,7 @@ func otherAccountAddress(r *ui.Request, tenantID, page string) string {
 // noAccess says why an account may not go on, and offers another.
 func noAccess(r *ui.Request, refusal error, email, otherAccount string) error {
 	return r.Card(http.StatusForbidden, ui.Form{
-		Title: "No access", Intro: ui.Sentence(refusal.Error()) + " You are signed in as " + email + ". An admin can give you access.",
+		Title: "No access", Intro: ui.Sentence(refusal.Error()) + " You are signed in as " + email + ".",
 		Links: []ui.Action{{Label: "Sign in as someone else", URL: otherAccount}, {Label: "My applications", URL: r.Site.PublicURL + appsPath}},
 	})
 }
