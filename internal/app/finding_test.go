@@ -14,6 +14,7 @@ import (
 	"github.com/gatehouse-id/gatehouse/internal/core/tenant"
 	"github.com/gatehouse-id/gatehouse/internal/core/transfer"
 	"github.com/gatehouse-id/gatehouse/internal/kit/fault"
+	"github.com/gatehouse-id/gatehouse/internal/kit/paging"
 )
 
 func TestEveryEntryNamesItsTargetAndIsFoundByItsWordsInAnyOrder(t *testing.T) {
@@ -72,12 +73,13 @@ func TestOnlyTheEntryThatWasUndoneCountsAsUndone(t *testing.T) {
 	renames := in.entries(activity.Filter{Action: "account.updated"})
 	in.ok(in.Undo.Undo(in.ctx, operator, home, renames[0].ID))
 
-	by, err := in.Undo.UndoneBy(in.ctx, operator, renames[0])
+	by, err := in.Activity.UndoneBy(in.ctx, operator, renames...)
 	in.ok(err)
-	assert.Equal(t, &in.entries(activity.Filter{Action: activity.Undone})[0], by)
-	by, err = in.Undo.UndoneBy(in.ctx, operator, renames[1])
-	in.ok(err)
-	assert.Nil(t, by)
+	assert.Equal(t, map[string]activity.Entry{renames[0].ID: in.entries(activity.Filter{Action: activity.Undone})[0]}, by)
+
+	boss, foreign := in.addAccount("boss@example.com", authz.RoleTenantAdmin), activity.Entry{TenantID: authz.SystemTenant}
+	in.fails(fault.Forbidden, errOf(in.Activity.UndoneBy(in.ctx, boss, renames[0], foreign)))
+	in.fails(fault.Forbidden, errOf(in.Activity.ChangesSince(in.ctx, boss, foreign, paging.Request{Size: 1})))
 }
 
 func TestSuggestedTenantsStartWithTheExactMatch(t *testing.T) {

@@ -14,8 +14,13 @@ func (in *installation) addAccents() {
 	eva := tn.NewAccountWith(J{"email": "eva@xn--bcher-kva.example", "password": composed})
 	tn.Post("rbac/roles", J{"name": "staff", "description": "Équipe du café"}).Is(201)
 	tn.NewRelyingParty(J{"name": "Café Crème"})
+	tn.Post(zoe.Path+"/apikeys", J{"name": "Überwachung"}).Is(201)
 
 	in.afterUpgrade(func() {
+		assert.Contains(in.t, tn.Get("activity?q=bucher").Pluck("action"), "account.created")
+		for _, query := range []string{"Überwachung", "uberwachung+bucher"} {
+			assert.Equal(in.t, []string{"apikey.created"}, tn.Get("activity?q="+query).Pluck("action"), query)
+		}
 		assert.Equal(in.t, []string{zoe.ID}, tn.Get("accounts?q=nguyen+zoe").Pluck("id"))
 		assert.Equal(in.t, []string{zoe.Email, eva.Email}, tn.Get("accounts?q=bucher").Pluck("email"))
 		assert.Equal(in.t, []string{"staff"}, tn.Get("rbac/roles?q=cafe+equipe").Pluck("name"))

@@ -90,6 +90,11 @@ type Repository interface {
 	Actions(ctx context.Context, tenantID string) ([]string, error)
 	// List is newest first. An empty tenantID means every tenant.
 	List(ctx context.Context, tenantID string, filter Filter, page paging.Request) (paging.Page[Entry], error)
+	// Undos returns the entries of the undos that took any of these back.
+	Undos(ctx context.Context, of []Entry) ([]Entry, error)
+	// ChangesSince lists a tenant's entries on e's target from e's time on, newest first, without those of
+	// sign-ins and sessions.
+	ChangesSince(ctx context.Context, e Entry, page paging.Request) (paging.Page[Entry], error)
 	// Erase removes an account's personal data from the entries of every tenant.
 	Erase(ctx context.Context, accountID string) error
 	DeleteBefore(ctx context.Context, cutoff time.Time) error

@@ -96,6 +96,31 @@ func (s *Service) Get(ctx context.Context, actor authz.Principal, tenantID, id s
 	return s.entries.Read(ctx, tenantID, id)
 }
 
+// UndoneBy returns, by the id of each of these entries that was undone, the entry of its undo.
+func (s *Service) UndoneBy(ctx context.Context, actor authz.Principal, entries ...Entry) (map[string]Entry, error) {
+	for _, e := range entries {
+		if err := actor.Require(e.TenantID, authz.TenantAdmin); err != nil {
+			return nil, err
+		}
+	}
+	undos, err := s.entries.Undos(ctx, entries)
+	byEntry := make(map[string]Entry, len(undos))
+	for _, undo := range undos {
+		id, _ := undo.After["entryId"].(string)
+		byEntry[id] = undo
+	}
+	return byEntry, err
+}
+
+// ChangesSince lists the entries on e's target from e's time on, newest first, without those of sign-ins
+// and sessions.
+func (s *Service) ChangesSince(ctx context.Context, actor authz.Principal, e Entry, page paging.Request) (paging.Page[Entry], error) {
+	if err := actor.Require(e.TenantID, authz.TenantAdmin); err != nil {
+		return paging.Page[Entry]{}, err
+	}
+	return s.entries.ChangesSince(ctx, e, page)
+}
+
 // Actions lists the actions that occur in the entries of List.
 func (s *Service) Actions(ctx context.Context, actor authz.Principal, tenantID string) ([]string, error) {
 	if err := actor.RequireScope(tenantID); err != nil {

@@ -14,25 +14,6 @@ import (
 	"github.com/gatehouse-id/gatehouse/internal/kit/paging"
 )
 
-// UndoneBy returns the entry of the undo that took e back, or nil.
-func (s *Service) UndoneBy(ctx context.Context, actor authz.Principal, e activity.Entry) (*activity.Entry, error) {
-	if WhyNotUndoable(e) != "" {
-		return nil, nil //nolint:nilnil // the pointer is optional
-	}
-	filter := activity.Filter{Action: activity.Undone, TargetID: e.Target.ID, From: e.Time}
-	for other, err := range paging.All(func(page paging.Request) (paging.Page[activity.Entry], error) {
-		return s.deps.Activity.List(ctx, actor, e.TenantID, filter, page)
-	}) {
-		if err != nil {
-			return nil, err
-		}
-		if textOf(other, "entryId") == e.ID {
-			return &other, nil
-		}
-	}
-	return nil, nil //nolint:nilnil // the pointer is optional
-}
-
 // checkHistory refuses an entry that was already undone, or whose subject was changed again, even to the same
 // value: if an account was disabled twice, undoing the first time must not enable it. A later change that was
 // itself undone is ignored, so entries can be undone one after another.
@@ -62,9 +43,9 @@ func (s *Service) checkHistory(ctx context.Context, actor authz.Principal, e act
 // laterEntries returns the later entries on the same target that are undos or share one of e's changedKeys,
 // newest first.
 func (s *Service) laterEntries(ctx context.Context, actor authz.Principal, e activity.Entry) (later []activity.Entry, err error) {
-	filter, own := activity.Filter{TargetID: e.Target.ID, From: e.Time}, changedKeys(e)
+	own := changedKeys(e)
 	for other, err := range paging.All(func(page paging.Request) (paging.Page[activity.Entry], error) {
-		return s.deps.Activity.List(ctx, actor, e.TenantID, filter, page)
+		return s.deps.Activity.ChangesSince(ctx, actor, e, page)
 	}) {
 		if err != nil || other.ID == e.ID {
 			return later, err

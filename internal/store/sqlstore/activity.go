@@ -23,9 +23,9 @@ func (r entries) Create(ctx context.Context, e activity.Entry) error {
 	if err := counts(r).countSignIn(ctx, e); err != nil {
 		return err
 	}
+	actorKey, targetKey := searchKeys(e)
 	return r.db.insert(ctx, "activity", entryColumns+", actor_key, target_key", e.ID, e.TenantID, e.Time, e.Action, e.Actor.Type, e.Actor.ID, e.Actor.Email,
-		e.Target.Type, e.Target.ID, e.Target.Name, toJSON(e.Before), toJSON(e.After), e.IP,
-		searchable(e.Actor.Email), searchable(e.Target.Name, e.Subject()))
+		e.Target.Type, e.Target.ID, e.Target.Name, toJSON(e.Before), toJSON(e.After), e.IP, actorKey, targetKey)
 }
 
 func (r entries) Read(ctx context.Context, tenantID, id string) (activity.Entry, error) {
@@ -42,8 +42,12 @@ func (r entries) Actions(ctx context.Context, tenantID string) ([]string, error)
 		) SELECT name FROM found WHERE name IS NOT NULL`, append(args, args...)...)
 }
 
+func (r entries) newestFirst() listing[activity.Entry] {
+	return listing[activity.Entry]{db: r.db, columns: entryColumns, from: "activity", read: scanEntry, keys: []string{"at", "seq"}, descending: true}
+}
+
 func (r entries) List(ctx context.Context, tenantID string, filter activity.Filter, page paging.Request) (paging.Page[activity.Entry], error) {
-	list := listing[activity.Entry]{db: r.db, columns: entryColumns, from: "activity", read: scanEntry, keys: []string{"at", "seq"}, descending: true}
+	list := r.newestFirst()
 	personal := filter.ActorID != "" || filter.TargetID != ""
 	if tenantID != "" {
 		list.scope(tenantID, personal)
@@ -57,16 +61,18 @@ func (r entries) List(ctx context.Context, tenantID string, filter activity.Filt
 	if !filter.To.IsZero() {
 		list.where("at <= ?", filter.To)
 	}
+	var since any
 	if filter.Query != "" && filter.Depth > 0 {
 		oldest, found, err := list.start(ctx, paging.Request{Offset: filter.Depth})
 		if err != nil {
 			return paging.Page[activity.Entry]{}, err
 		}
 		if found {
-			list.where("at >= ?", oldest[0])
+			since = oldest[0]
+			list.where("at >= ?", since)
 		}
 	}
-	if err := r.search(ctx, &list, tenantID, filter); err != nil {
+	if err := r.search(ctx, &list, tenantID, filter, since); err != nil {
 		return paging.Page[activity.Entry]{}, err
 	}
 	return list.page(ctx, page)

@@ -28,16 +28,21 @@ func TestEntriesFromBeforeSubjectsWereSearchedAreFoundByThem(t *testing.T) {
 			{"key", "apikey.updated", `{"name":"Old"}`, `{"keyId":"k","name":"R\u0026D"}`},
 			{"passkey", "factor.passkey_added", `{"passkeys":[]}`, `{"passkeys":["Laptop"]}`},
 			{"undo", activity.Undone, `null`, `{"action":"grant.role_assigned","entryId":"` + assigned + `"}`},
+			{"accents", "apikey.created", `null`, `{"name":"Überwachung"}`},
+			{"session", "session.entered", `null`, `{"application":"Wiki"}`},
 			{"damaged", "apikey.created", `null`, `{"name":"cut off`},
 		} {
 			require.NoError(t, errOf(raw.ExecContext(t.Context(), `INSERT INTO activity (id, tenant_id, at, action, actor_type, actor_id,
 				target_type, target_id, actor_email, actor_key, ip, target_name, target_key, old_values, new_values)
-				VALUES ($1, 'acme', $2, $3, 'operator', '', 'account', 'ada', '', '', '', 'Ada', 'ada', $4, $5)`, row[0], at, row[1], row[2], row[3])))
+				VALUES ($1, 'acme', $2, $3, 'operator', '', 'account', 'ada', '', '', '', 'Ada Zoë', 'ada zoë', $4, $5)`, row[0], at, row[1], row[2], row[3])))
 		}
 
-		entries := d.store(t).Records().Activity
+		db := d.store(t)
+		require.NoError(t, errOf(db.RewriteSearchText(t.Context())))
+		entries := db.Records().Activity
 		for query, want := range map[string][]string{
 			"editor ada": {assigned}, "DOCS:read operator": {"revoked"}, "r&d API key": {"key"}, "laptop": {"passkey"},
+			"Überwachung": {"accents"}, "uberwachung zoe": {"accents"}, "wiki": {"session"},
 			"undone assigned": {"undo", assigned}, "2030": nil, "editor laptop": nil, "acme editor": {assigned}, "apex editor": nil,
 		} {
 			filter := activity.Filter{Query: query, TenantsNamed: map[string][]string{"acme": {"acme"}, "apex": {"apex"}}}

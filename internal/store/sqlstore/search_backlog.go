@@ -16,7 +16,7 @@ const (
 	backlogRewrites = 256
 )
 
-// The tables that search_backlog may name. Those with no seq are small, and are done in one batch.
+// The tables that search_backlog may name, besides activity. Those with no seq are small, and are done in one batch.
 var (
 	backlogBySeq = []string{"accounts", "api_keys", "applications", "tenants"}
 	backlogWhole = []string{"permissions", "roles"}
@@ -69,6 +69,13 @@ func (db *DB) rewriteBatch(ctx context.Context, table string, from int64) (done 
 		}
 		return true, db.rewriteRows(ctx, table, rows)
 	}
+	if table == "activity" {
+		next, err := entries{db}.rewriteKeys(ctx, from)
+		if err != nil || next == 0 {
+			return err == nil, err
+		}
+		return false, db.advanceBacklog(ctx, table, next)
+	}
 	if !slices.Contains(backlogBySeq, table) { // the name goes into SQL, and may have come from a backup
 		return true, nil
 	}
@@ -90,7 +97,11 @@ func (db *DB) rewriteBatch(ctx context.Context, table string, from int64) (done 
 	if more, err := db.exists(ctx, "SELECT 1 FROM "+table+" WHERE seq > ? ORDER BY seq LIMIT 1", to); err != nil || !more {
 		return err == nil, err
 	}
-	return false, db.exec(ctx, "UPDATE search_backlog SET done_to = ? WHERE table_name = ?", to, table)
+	return false, db.advanceBacklog(ctx, table, to)
+}
+
+func (db *DB) advanceBacklog(ctx context.Context, table string, to int64) error {
+	return db.exec(ctx, "UPDATE search_backlog SET done_to = ? WHERE table_name = ?", to, table)
 }
 
 // rewriteRows leaves a row alone that has been edited since it was read.

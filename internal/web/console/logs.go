@@ -26,8 +26,8 @@ const (
 )
 
 func (c *console) logRoutes(routes *ui.Routes) {
-	resource[activity.Entry]{
-		path: logsPath, intro: "Who did what, newest first.", table: c.logTable(),
+	resource[logLine]{
+		path: logsPath, intro: "Who did what, newest first.", table: c.logTable().table,
 		actions: func(r *ui.Request) []ui.Action {
 			return append(ifAble(r, authz.SystemAdmin, ui.Opens("Verify", r.URL(logsPath+"/verify"))),
 				ui.Action{Label: "Export CSV", Icon: "download", URL: r.URL(logsPath + "/export")})
@@ -37,24 +37,60 @@ func (c *console) logRoutes(routes *ui.Routes) {
 	routes.Add("GET /gui/logs/{id}", authz.TenantAdmin, ui.Shows(c.logDetail))
 }
 
-func (c *console) logTable() table[activity.Entry] {
-	return table[activity.Entry]{
-		columns: []string{"Action", "Target", "By", "When"}, search: "Search the latest 10,000 entries", empty: "Nothing has happened yet.",
-		filters: c.logFilters, list: c.listLogs, row: c.logRow,
-	}
+// logLine is an entry as a list shows it.
+type logLine struct {
+	activity.Entry
+
+	undone bool
 }
 
-func (c *console) logRow(r *ui.Request, e activity.Entry) (ui.Row, error) {
+// entryTable is a table of entries, which asks once for each page which of them were undone.
+type entryTable struct {
+	table[logLine]
+
+	log *activity.Service
+}
+
+func (c *console) logTable() entryTable {
+	t := entryTable{log: c.Activity}
+	t.table = table[logLine]{
+		columns: []string{"Action", "Target", "By", "When"}, search: "Search the latest 10,000 entries", empty: "Nothing has happened yet.",
+		filters: c.logFilters, row: c.logRow,
+		list: func(r *ui.Request, request paging.Request) (paging.Page[logLine], error) {
+			page, err := c.listLogs(r, request)
+			return t.lines(r, page, err)
+		},
+	}
+	return t
+}
+
+func (t entryTable) lines(r *ui.Request, page paging.Page[activity.Entry], err error) (paging.Page[logLine], error) {
+	if err != nil {
+		return paging.Page[logLine]{}, err
+	}
+	undos, err := t.log.UndoneBy(r.Ctx, r.Actor, page.Items...)
+	return paging.Map(page, func(e activity.Entry) logLine {
+		_, undone := undos[e.ID]
+		return logLine{e, undone}
+	}), err
+}
+
+func (t entryTable) excerpt(r *ui.Request, section ui.Section, page paging.Page[activity.Entry], err error) (ui.Section, error) {
+	lines, err := t.lines(r, page, err)
+	return t.table.excerpt(r, section, lines, err)
+}
+
+func (c *console) logRow(r *ui.Request, line logLine) (ui.Row, error) {
+	e := line.Entry
 	action := ui.Cell{
 		Text: activity.Label(e.Action), Sub: c.tenantNote(r, e.TenantID),
 		Open: ui.Address(ui.Path(logsPath, e.ID), "tenant", e.TenantID),
 	}
 	actions := undoButton(e)
-	undone, err := c.Undo.UndoneBy(r.Ctx, r.Actor, e)
-	if undone != nil {
+	if line.undone {
 		action.Badges, actions = []ui.Badge{{Text: activity.WasUndone, Tone: "warning"}}, nil
 	}
-	return ui.Row{Cells: []ui.Cell{action, targetCell(e), {Text: e.Actor.Label(), Sub: e.IP}, {Time: &e.Time}}, Actions: actions}, err
+	return ui.Row{Cells: []ui.Cell{action, targetCell(e), {Text: e.Actor.Label(), Sub: e.IP}, {Time: &e.Time}}, Actions: actions}, nil
 }
 
 // tenantNote names a row's tenant, on a page that shows them all.
@@ -140,8 +176,8 @@ func (c *console) logDetail(r *ui.Request) (ui.Form, error) {
 	if reason := undo.WhyNotUndoable(e); reason != "" {
 		form.Facts = append(form.Facts, ui.Fact{Label: "Undo", Cell: ui.Cell{Text: "Not possible: " + reason + "."}})
 	}
-	undone, err := c.Undo.UndoneBy(r.Ctx, r.Actor, e)
-	if undone != nil {
+	undos, err := c.Activity.UndoneBy(r.Ctx, r.Actor, e)
+	if undone, ok := undos[e.ID]; ok {
 		form.Links = nil
 		form.Facts = append(form.Facts, ui.Fact{Label: activity.WasUndone, Cell: ui.Cell{Time: &undone.Time, Sub: "By " + undone.Actor.Label()}})
 	}
