@@ -36,7 +36,7 @@ func (a *App) finishSearchBacklog(ctx context.Context) {
 			pause = time.Minute
 		case !more:
 			if worked {
-				a.log.InfoContext(ctx, "search now ignores accents in all accounts from before the upgrade")
+				a.log.InfoContext(ctx, "search now ignores accents in all accounts and log entries from before the upgrade")
 			}
 			return
 		}
