@@ -30,7 +30,8 @@ var essentials = map[string][]essential{
 var optionalVariables = []string{"Name", "Inviter", "PasswordChosen", "RejectLink"}
 
 // Warning says which link or code the mail leaves out, if any. It looks at what is rendered, with and without
-// the optional variables, so that one in a comment or behind a condition does not count.
+// the optional variables, so that one in a comment or behind a condition does not count. That takes up to four
+// renderings, so lists do not call it.
 func (t Template) Warning() string {
 	var warnings []string
 	for _, need := range essentials[t.Type.Name] {

@@ -15,14 +15,21 @@ type mailTemplateView struct {
 	Template   string   `json:"template" doc:"The body, a Go html/template"`
 	Variables  []string `json:"variables" doc:"All that the template may use"`
 	Customized bool     `json:"customized" doc:"False for the default"`
-	Warning    string   `json:"warning,omitempty" doc:"Set if the mail leaves out its link or code"`
+	Warning    string   `json:"warning,omitempty" doc:"Set if the mail leaves out its link or code. Lists do not have it"`
 }
 
 func viewMailTemplate(t mail.Template) mailTemplateView {
 	return mailTemplateView{
-		Name: t.Type.Name, Subject: t.Subject, Template: t.Body, Customized: t.Customized, Warning: t.Warning(),
+		Name: t.Type.Name, Subject: t.Subject, Template: t.Body, Customized: t.Customized,
 		Variables: slices.Concat(mail.CommonVariables, t.Type.Variables),
 	}
+}
+
+// viewCheckedMailTemplate adds the warning, which costs too much for a list.
+func viewCheckedMailTemplate(t mail.Template) mailTemplateView {
+	view := viewMailTemplate(t)
+	view.Warning = t.Warning()
+	return view
 }
 
 func (s *server) listMailTemplates(c *call, page paging.Request) (paging.Page[mail.Template], error) {
@@ -32,7 +39,7 @@ func (s *server) listMailTemplates(c *call, page paging.Request) (paging.Page[ma
 
 func (s *server) getMailTemplate(c *call) (mailTemplateView, error) {
 	template, err := s.Mail.Template(c.ctx, c.actor, c.tenantID, c.Param("name"))
-	return viewMailTemplate(template), err
+	return viewCheckedMailTemplate(template), err
 }
 
 type mailTemplateChange struct {
@@ -68,7 +75,7 @@ func (s *server) createMailTemplate(c *call, in newMailTemplate) (mailTemplateVi
 	if err == nil {
 		c.locate(in.Name)
 	}
-	return viewMailTemplate(saved), err
+	return viewCheckedMailTemplate(saved), err
 }
 
 func (s *server) updateMailTemplate(c *call, in mailTemplateChange) error {

@@ -29,10 +29,11 @@ func serverScope(r *ui.Request) string {
 }
 
 func (c *console) mailServerRoutes(routes *ui.Routes) {
-	servers := resource[mail.Server]{
+	resource[mail.Server]{
 		path: mailServersPath, noun: "mail server", event: "emailServer", manage: authz.TenantAdmin,
 		table: c.mailServerTable(), fields: mailServerFields, create: c.createMailServer, update: c.updateMailServer,
 		get: c.getMailServer, name: func(server mail.Server) string { return server.Name },
+		savedWarning: func(r *ui.Request, server mail.Server) (string, error) { return c.own.MailWarning(r, server.TenantID) },
 		deleteWarning: func(_ *ui.Request, server mail.Server) (string, error) {
 			if server.Active {
 				return "Mail then goes through the server for all tenants or the one in the environment or, with neither, into files. This cannot be undone.", nil
@@ -42,9 +43,7 @@ func (c *console) mailServerRoutes(routes *ui.Routes) {
 		remove: func(r *ui.Request, server mail.Server) error {
 			return c.Mail.DeleteServer(r.Ctx, r.Actor, server.TenantID, server.ID)
 		},
-	}
-	servers.mount(routes)
-	servers.warnAfterSave(routes, func(r *ui.Request, server mail.Server) (string, error) { return c.own.MailWarning(r, server.TenantID) })
+	}.mount(routes)
 	routes.Replace("GET "+mailServersPath, c.mailServersPage)
 	routes.Dialog(mailServersPath+"/test", authz.TenantAdmin, c.mailTestForm, c.testMailServer)
 	routes.Dialog(mailServersPath+"/{id}/test", authz.TenantAdmin, c.mailTestForm, c.testMailServer)
@@ -120,7 +119,10 @@ func mailServerFields(_ *ui.Request, server *mail.Server) ([]ui.Field, error) {
 	if server.Port != mail.UsualPort(server.TLS) {
 		port.Value = strconv.Itoa(server.Port)
 	}
-	password := ui.Field{Name: "password", Label: "Password", Type: "password", Autocomplete: "new-password", SecretFor: []string{"host", "port", "tls"}}
+	password := ui.Field{
+		Name: "password", Label: "Password", Type: "password", Autocomplete: "new-password",
+		SecretFor: []string{"host", "port", "tls", "username"},
+	}
 	if server.HasPassword {
 		password.Help = "Leave it empty to keep the stored one. A new host or user name, or no encryption, needs it again. " +
 			"Emptying the user name removes it. Replacing it cannot be undone."

@@ -16,7 +16,7 @@ import (
 const mailTemplatesPath = "/gui/email-templates"
 
 func (c *console) mailTemplateRoutes(routes *ui.Routes) {
-	templates := resource[mail.Template]{
+	resource[mail.Template]{
 		path: mailTemplatesPath, noun: "template", event: "emailTemplate", manage: authz.TenantAdmin, deleteVerb: "Reset", deleted: "reset",
 		intro: "What each type of mail says. The plain-text part is made from the HTML.",
 		table: table[mail.Template]{
@@ -37,15 +37,14 @@ func (c *console) mailTemplateRoutes(routes *ui.Routes) {
 			_, err := c.Mail.SaveTemplate(r.Ctx, r.Actor, r.TenantID, t.Type.Name, submittedContent(r))
 			return err
 		},
+		savedWarning: func(_ *ui.Request, t mail.Template) (string, error) { return t.Warning(), nil },
 		deleteWarning: func(*ui.Request, mail.Template) (string, error) {
 			return "Your subject and body are discarded, and the default is sent again.", nil
 		},
 		remove: func(r *ui.Request, t mail.Template) error {
 			return c.Mail.ResetTemplate(r.Ctx, r.Actor, r.TenantID, t.Type.Name)
 		},
-	}
-	templates.mount(routes)
-	templates.warnAfterSave(routes, func(_ *ui.Request, t mail.Template) (string, error) { return t.Warning(), nil })
+	}.mount(routes)
 	routes.Add("POST "+mailTemplatesPath+"/{id}/preview", authz.TenantAdmin, c.previewMail)
 }
 
@@ -53,9 +52,6 @@ func mailTemplateRow(r *ui.Request, t mail.Template) (ui.Row, error) {
 	source, actions := ui.Status("Default", "secondary"), []ui.Action{button(r, "Edit", mailTemplatesPath, t.Type.Name, "edit")}
 	if t.Customized {
 		source, actions = ui.Status("Customized", "info"), append(actions, button(r, "Reset", mailTemplatesPath, t.Type.Name, "delete"))
-		if source.Sub = t.Warning(); source.Sub != "" {
-			source.Badges = append(source.Badges, ui.Badge{Text: "Incomplete", Tone: "warning"})
-		}
 	}
 	return ui.Row{Cells: []ui.Cell{{Text: t.Type.Name, Sub: t.Type.Description}, {Text: t.Subject}, source}, Actions: actions}, nil
 }

@@ -103,7 +103,7 @@ func (c *console) oauthFields(r *ui.Request, stored *social.Config) ([]ui.Field,
 	var err error
 	if stored != nil {
 		secret.Required, secret.Help = false, "Leave it empty to keep the stored one. A new issuer needs it again. Replacing it cannot be undone."
-		secret.SecretFor = []string{"issuer"}
+		secret.SecretFor = []string{"issuer", "clientId"}
 	} else {
 		naming, err = c.newConfigFields(r, preset, naming)
 	}

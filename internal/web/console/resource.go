@@ -36,6 +36,8 @@ type resource[T any] struct {
 	create     func(*ui.Request) (ui.Outcome, error)
 	// update reads fields with Sent and Switched, which are nil for those that the person left alone.
 	update func(*ui.Request, T) error
+	// savedWarning is given the thing as an edit left it. What it returns turns the alert into a warning.
+	savedWarning func(*ui.Request, T) (string, error)
 	// deleteWarning describes the consequences of a deletion, for its confirmation dialog.
 	deleteWarning func(*ui.Request, T) (string, error)
 	remove        func(*ui.Request, T) error
@@ -61,7 +63,7 @@ func (res resource[T]) mount(routes *ui.Routes) {
 		add("GET "+res.path+"/new", "POST "+res.path, ui.Dialog{Form: res.newForm, Submit: res.created})
 	}
 	if res.update != nil {
-		add("GET "+one+"/edit", "PUT "+one, ui.Dialog{Form: res.editForm, Submit: res.change(res.update, "saved", "Updated"), Edits: true})
+		add("GET "+one+"/edit", "PUT "+one, ui.Dialog{Form: res.editForm, Submit: res.saved, Edits: true})
 	}
 	if res.remove != nil {
 		add("GET "+one+"/delete", "DELETE "+one, ui.Dialog{Form: res.deleteForm, Submit: res.change(res.remove, cmp.Or(res.deleted, "deleted"), "Deleted")})
@@ -111,6 +113,19 @@ func (res resource[T]) editForm(r *ui.Request) (ui.Form, error) {
 		return ui.Form{}, err
 	}
 	return res.form(r, ui.Form{Title: "Edit " + res.name(thing), Method: http.MethodPut, Action: res.self(r), Submit: "Save"}, &thing)
+}
+
+func (res resource[T]) saved(r *ui.Request) (ui.Outcome, error) {
+	outcome, err := res.change(res.update, "saved", "Updated")(r)
+	if err != nil || res.savedWarning == nil {
+		return outcome, err
+	}
+	thing, err := res.get(r)
+	if err != nil {
+		return outcome, err
+	}
+	warning, err := res.savedWarning(r, thing)
+	return outcome.WithWarning(warning), err
 }
 
 func (res resource[T]) deleteForm(r *ui.Request) (ui.Form, error) {

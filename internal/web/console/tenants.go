@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"fmt"
 	"slices"
+	"strings"
 
 	"github.com/gatehouse-id/gatehouse/internal/core/account"
 	"github.com/gatehouse-id/gatehouse/internal/core/authz"
@@ -36,7 +37,7 @@ func (c *console) tenantRoutes(routes *ui.Routes) {
 			if err == nil {
 				err = c.saveTenantRules(r, t.ID)
 			}
-			return ui.Outcome{}, err
+			return ui.Outcome{Message: "Tenant created."}.WithWarning(c.registrationWarning(r, t.ID)), err
 		},
 		update: func(r *ui.Request, t tenant.Tenant) error {
 			if err := c.checkTenantRules(r); err != nil {
@@ -48,6 +49,7 @@ func (c *console) tenantRoutes(routes *ui.Routes) {
 			}
 			return c.saveTenantRules(r, t.ID)
 		},
+		savedWarning:  func(r *ui.Request, t tenant.Tenant) (string, error) { return c.registrationWarning(r, t.ID), nil },
 		deleteWarning: c.tenantDeleteWarning,
 		remove:        func(r *ui.Request, t tenant.Tenant) error { return c.Tenants.Delete(r.Ctx, r.Actor, t.ID) },
 	}.mount(routes)
@@ -64,6 +66,20 @@ func (c *console) suspensionRoute(routes *ui.Routes, verb, done string, enabled 
 		return ui.Outcome{Message: "Tenant " + done + ".", Event: "tenantUpdated"},
 			c.Tenants.Update(r.Ctx, r.Actor, r.Param("id"), tenant.Patch{Enabled: &enabled})
 	})
+}
+
+// isSuspended reports whether a tenant is suspended. It asks once in a request, however many rows need to know.
+func (c *console) isSuspended(r *ui.Request, tenantID string) (bool, error) {
+	key := "console.suspended." + tenantID
+	if suspended, known := r.Get(key).(bool); known {
+		return suspended, nil
+	}
+	t, err := c.Tenants.Get(r.Ctx, r.Actor, tenantID)
+	if err != nil && !fault.Is(err, fault.NotFound) {
+		return false, err
+	}
+	r.Set(key, t.Suspended)
+	return t.Suspended, nil
 }
 
 func (c *console) tenantRow(r *ui.Request, t tenant.Tenant) (ui.Row, error) {
@@ -96,7 +112,7 @@ func (c *console) tenantRow(r *ui.Request, t tenant.Tenant) (ui.Row, error) {
 func (c *console) tenantRules(r *ui.Request, tenantID string) ([]settings.Setting, error) {
 	all, err := c.Settings.List(r.Ctx, r.Actor, tenantID)
 	return slices.DeleteFunc(all, func(s settings.Setting) bool {
-		return s.Name != "SELF_REGISTRATION" && s.Name != "REQUIRE_SECOND_FACTOR"
+		return s.Name != selfRegistration && s.Name != "REQUIRE_SECOND_FACTOR"
 	}), err
 }
 
@@ -133,6 +149,7 @@ func (c *console) tenantFields(r *ui.Request, t *tenant.Tenant) ([]ui.Field, err
 	rules, err := c.tenantRules(r, t.ID)
 	for _, rule := range rules {
 		field := ui.Field{Name: rule.Name, Label: rule.Title, Type: "select", Value: rule.Value, Help: rule.Description}
+		field.Help = strings.TrimSpace(field.Help + " " + c.mailSettingWarning(r, t.ID, rule.Name))
 		for _, choice := range permittedChoices(rule) {
 			field.Options = append(field.Options, ui.Option{Value: choice, Label: cmp.Or(map[string]string{"true": "On", "false": "Off"}[choice], ui.Capital(choice))})
 		}

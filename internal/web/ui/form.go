@@ -51,7 +51,7 @@ type Field struct {
 
 	// Time is the value of a date or datetime-local field, which a dialog shows in the browser's zone.
 	Time *time.Time
-	// SecretFor names the fields that say where a typed password is sent. It is not saved if someone else changed one.
+	// SecretFor names the fields that say where, and as whom, a typed password is used. It is not saved if someone else changed one.
 	SecretFor []string
 	// Theirs is a long text that someone else saved while this one was being edited.
 	Theirs string
@@ -121,6 +121,10 @@ func (f *Field) refill(r *Request) {
 		}
 	default:
 		f.Value = r.Value(f.Name)
+		// A browser would show a time with an offset as empty, and the next post would then have none.
+		if at, err := time.Parse(time.RFC3339, f.Value); err == nil && f.Type == "datetime-local" {
+			f.Value = at.In(r.Zone()).Format(inputMinute)
+		}
 	}
 }
 
@@ -133,4 +137,12 @@ type Outcome struct {
 	Next *Form
 	// Redirect leaves the page.
 	Redirect string
+}
+
+// WithWarning adds a warning, if there is one, to the message.
+func (o Outcome) WithWarning(warning string) Outcome {
+	if warning != "" {
+		o.Message, o.Warn = o.Message+" "+warning, true
+	}
+	return o
 }
