@@ -138,10 +138,6 @@ func (c *console) rolePermissionsForm(r *ui.Request) (ui.Form, error) {
 			option.Warning = strings.TrimSpace(option.Warning + " " + danger)
 		}
 		boxes.Options = append(boxes.Options, option)
-		if held && !fixed {
-			// Only a permission that the form showed as ticked can be removed, so a concurrent change survives.
-			form.Fields = append(form.Fields, ui.Hidden("had", p.Key()))
-		}
 	}
 	if defined.Next != "" {
 		boxes.Help = "These are the first 1,000 permissions. The API reaches the others."
@@ -151,9 +147,11 @@ func (c *console) rolePermissionsForm(r *ui.Request) (ui.Form, error) {
 }
 
 func (c *console) saveRolePermissions(r *ui.Request) (ui.Outcome, error) {
-	only := func(in, notIn string) []string {
-		return slices.DeleteFunc(slices.Clone(r.Values(in)), func(key string) bool { return slices.Contains(r.Values(notIn), key) })
+	// A script's post has no baseline. It names in "had" the permissions that go unless it also ticks them.
+	had, ticked := slices.Concat(r.StoredTicks("permissions"), r.Values("had")), r.Values("permissions")
+	only := func(in, notIn []string) []string {
+		return slices.DeleteFunc(slices.Clone(in), func(key string) bool { return slices.Contains(notIn, key) })
 	}
 	return ui.Outcome{Message: "Permissions saved.", Event: "permissionsSaved"},
-		c.RBAC.ChangeRolePermissions(r.Ctx, r.Actor, r.TenantID, r.Param("id"), only("permissions", "had"), only("had", "permissions"))
+		c.RBAC.ChangeRolePermissions(r.Ctx, r.Actor, r.TenantID, r.Param("id"), only(ticked, had), only(had, ticked))
 }

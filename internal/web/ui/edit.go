@@ -11,8 +11,9 @@ import (
 
 const (
 	// baselineField carries a digest of each value that an edit form showed. A post without it saves every field.
-	baselineField = "_baseline"
-	unchangedKey  = "ui.unchanged"
+	baselineField  = "_baseline"
+	unchangedKey   = "ui.unchanged"
+	storedTicksKey = "ui.storedTicks."
 )
 
 // baseline records the stored values of a form, to which its post is later compared.
@@ -54,6 +55,7 @@ func (r *Request) merge(stored Form) (result merged) {
 		switch {
 		case field.Type == "checkboxes":
 			posted[field.Name] = field.mergeBoxes(strings.Fields(base), posted[field.Name])
+			r.Set(storedTicksKey+field.Name, field.shownValues())
 		case !edited:
 			posted.Set(field.Name, field.Value)
 			unchanged = append(unchanged, field.Name)
@@ -91,6 +93,13 @@ func (f Field) mergeBoxes(base, posted []string) (ticked []string) {
 func (r *Request) Unchanged(name string) bool {
 	names, _ := r.Get(unchangedKey).([]string)
 	return slices.Contains(names, name)
+}
+
+// StoredTicks returns the boxes that were ticked in the stored form with which an edit was merged. They differ
+// from the field's values by just what the person ticked and cleared.
+func (r *Request) StoredTicks(name string) []string {
+	ticks, _ := r.Get(storedTicksKey + name).([]string)
+	return ticks
 }
 
 // Switched is Sent for a checkbox, which sends nothing when it is off.
