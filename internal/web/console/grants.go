@@ -3,6 +3,7 @@ package console
 import (
 	"cmp"
 	"slices"
+	"strings"
 	"time"
 
 	"github.com/gatehouse-id/gatehouse/internal/core/account"
@@ -36,8 +37,9 @@ func (c *console) grantRoutes(routes *ui.Routes) {
 		},
 		name: func(a account.Account) string { return "from " + cmp.Or(a.Email, "this user") }, deleteVerb: "Revoke", deleted: "revoked",
 		deleteNote: c.grantRemovalNote,
-		deleteWarning: func(r *ui.Request, _ account.Account) (string, error) {
-			return "They lose the " + string(grantKind(r)) + " “" + grantName(r) + "” on their next request.", nil
+		deleteWarning: func(r *ui.Request, a account.Account) (string, error) {
+			return "They lose the " + string(grantKind(r)) + " “" + grantName(r) + "” on their next request.",
+				c.RBAC.MayRevoke(r.Ctx, r.Actor, r.TenantID, a.ID, grantKind(r), grantName(r))
 		},
 		remove: func(r *ui.Request, a account.Account) error {
 			return c.RBAC.Revoke(r.Ctx, r.Actor, r.TenantID, a.ID, grantKind(r), grantName(r))
@@ -89,7 +91,7 @@ func grantKind(r *ui.Request) authz.GrantKind {
 	return authz.RoleGrant
 }
 
-func grantName(r *ui.Request) string { return r.Value(string(grantKind(r))) }
+func grantName(r *ui.Request) string { return strings.TrimSpace(r.Value(string(grantKind(r)))) }
 
 func (c *console) grantChips(r *ui.Request, a account.Account, kind authz.GrantKind) (ui.Cell, error) {
 	cell := ui.Names(a.Grants.Names(kind))
@@ -114,7 +116,7 @@ func (c *console) grantRemovalNote(r *ui.Request, a account.Account) (string, er
 }
 
 func (c *console) grantFields(r *ui.Request, _ *account.Account) ([]ui.Field, error) {
-	fields := []ui.Field{ui.Hidden("kind", string(grantKind(r))), accountField(r)}
+	fields := []ui.Field{ui.Hidden("kind", string(grantKind(r))), ui.Hidden(askField, "true"), accountField(r)}
 	end := ui.Field{Name: "expires", Label: "End", Type: "datetime-local", Help: "Optional. It stops counting at that instant. Assigning again replaces the end."}
 	if grantKind(r) == authz.RoleGrant {
 		role, err := c.assignableRoleSelect(r, "Choose a role")
@@ -139,8 +141,8 @@ func (c *console) assign(r *ui.Request) (ui.Outcome, error) {
 	if err != nil {
 		return ui.Outcome{}, err
 	}
-	if expires != nil && expires.After(r.Site.Now()) && !r.On(confirmedField) {
-		if form, err := c.confirmEndForm(r, a, *expires); err != nil || form.Note != "" {
+	if r.On(askField) {
+		if form, err := c.confirmEndForm(r, a, expires); err != nil || form.Note != "" {
 			return ui.Outcome{Next: &form, Event: "confirmationNeeded"}, err
 		}
 	}
@@ -148,28 +150,57 @@ func (c *console) assign(r *ui.Request) (ui.Outcome, error) {
 		c.RBAC.AssignUntil(r.Ctx, r.Actor, r.TenantID, a.ID, grantKind(r), grantName(r), expires)
 }
 
-const confirmedField = "confirmed"
+// askField marks a post of the page's own form. Neither a confirmation nor a script sends it, so theirs act at once.
+const askField = "_ask"
 
-// confirmEndForm asks again before a grant that has no end is given one. Without a Note there is no need to.
-func (c *console) confirmEndForm(r *ui.Request, a account.Account, end time.Time) (ui.Form, error) {
+// confirmEndForm asks again before the end of a grant is changed. Without a Note there is no need to.
+func (c *console) confirmEndForm(r *ui.Request, a account.Account, end *time.Time) (ui.Form, error) {
 	kind, name := grantKind(r), grantName(r)
-	if held := a.Grants.Find(kind, name); held == nil || held.Expires != nil {
+	held := a.Grants.Find(kind, name)
+	if held == nil || endLabel(r, held.Expires) == endLabel(r, end) || (end != nil && !end.After(r.Site.Now())) {
 		return ui.Form{}, nil
 	}
-	if err := c.RBAC.MayRevoke(r.Ctx, r.Actor, r.TenantID, a.ID, kind, name); err != nil {
+	if err := c.mayChangeEnd(r, a, end); err != nil {
 		return ui.Form{}, err
 	}
-	note, err := c.grantRemovalNote(r, a)
-	return ui.Form{
-		Title: "Give this " + string(kind) + " an end?", Note: note, Action: r.URL(grantsPath), Submit: "Set the end", Danger: true,
+	form := ui.Form{
+		Title: "Give this " + string(kind) + " an end?", Action: r.URL(grantsPath), Submit: "Set the end", Danger: true,
 		Facts: []ui.Fact{
 			{Label: "User", Cell: ui.Cell{Text: cmp.Or(a.Email, a.ID)}},
 			{Label: ui.Capital(string(kind)), Cell: ui.Cell{Text: name}},
-			{Label: "Ends", Cell: ui.Cell{Time: &end}},
+			{Label: "New end", Cell: ui.Cell{Text: endLabel(r, end)}},
 		},
-		Fields: []ui.Field{
-			ui.Hidden("user", r.Value("user")), ui.Hidden("kind", string(kind)), ui.Hidden(string(kind), name),
-			ui.Hidden("expires", end.Format(time.RFC3339)), ui.Hidden(confirmedField, "true"),
-		},
-	}, err
+		Fields: []ui.Field{ui.Hidden("user", r.Value("user")), ui.Hidden("kind", string(kind)), ui.Hidden(string(kind), name)},
+	}
+	if end != nil {
+		form.Fields = append(form.Fields, ui.Hidden("expires", end.Format(time.RFC3339)))
+	}
+	var err error
+	switch already := "They already hold it until " + endLabel(r, held.Expires) + ". "; {
+	case held.Expires == nil:
+		form.Note, err = c.grantRemovalNote(r, a)
+	case end == nil:
+		form.Title, form.Note, form.Submit = "Make this "+string(kind)+" permanent?", already+"This removes that end.", "Remove the end"
+	default:
+		form.Title, form.Note = "Change the end of this "+string(kind)+"?", already+"This replaces that end."
+	}
+	return form, err
+}
+
+// mayChangeEnd returns the refusal that a confirmed change would get.
+func (c *console) mayChangeEnd(r *ui.Request, a account.Account, end *time.Time) error {
+	if err := c.RBAC.MayAssign(r.Ctx, r.Actor, r.TenantID, grantKind(r), grantName(r)); err != nil {
+		return err
+	}
+	if end == nil {
+		return c.RBAC.MayChangeGrants(r.Ctx, r.Actor, r.TenantID, a.ID)
+	}
+	return c.RBAC.MayRevoke(r.Ctx, r.Actor, r.TenantID, a.ID, grantKind(r), grantName(r))
+}
+
+func endLabel(r *ui.Request, end *time.Time) string {
+	if end == nil {
+		return "None"
+	}
+	return r.Exact(*end)
 }
