@@ -40,6 +40,9 @@ func adminCommand() *cobra.Command {
 			return "", err
 		}
 		note, err := allowPasswords(ctx, a, home.ID)
+		if home.Suspended {
+			note += "\nThe tenant " + home.Name + " is suspended, so nobody signs in to it until a system admin resumes it."
+		}
 		return fmt.Sprintf("%s has a new password, is enabled and unlocked, has no second factor or passkey, and was signed out everywhere.%s", email, note), err
 	})
 	reset.Flags().StringVar(&tenant, "tenant", authz.SystemTenant, "the `id` or name of the account's tenant")

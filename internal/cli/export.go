@@ -49,7 +49,7 @@ func withTenant(ctx context.Context, typed string, work func(a *app.App, tenantI
 func findTenant(ctx context.Context, a *app.App, typed string) (found tenant.Tenant, err error) {
 	id, err := a.Tenants.Resolve(ctx, typed)
 	if err == nil {
-		found, err = a.Tenants.Public(ctx, id)
+		found, err = a.Tenants.Get(ctx, authz.Operator(), id)
 	}
 	if err != nil {
 		return found, fmt.Errorf("--tenant %s: %w", typed, err)

@@ -65,7 +65,7 @@ func (c *console) effectiveSection(r *ui.Request, a account.Account) (ui.Section
 func (c *console) granteeRoutes(routes *ui.Routes) {
 	const power = authz.ReadRBAC | authz.ReadAccounts
 	grantees := table[rbac.Grantee]{
-		columns: []string{"User", "Through"}, empty: "Nobody has this permission.", row: granteeRow,
+		columns: []string{"User", "Through"}, empty: "Nobody has this permission.", row: c.granteeRow,
 		list: func(r *ui.Request, page paging.Request) (paging.Page[rbac.Grantee], error) {
 			return c.RBAC.Grantees(r.Ctx, r.Actor, r.TenantID, r.Param("id"), page)
 		},
@@ -91,12 +91,10 @@ func (c *console) granteeRoutes(routes *ui.Routes) {
 	})
 }
 
-func granteeRow(r *ui.Request, b rbac.Grantee) (ui.Row, error) {
-	holder := account.Account{ID: b.AccountID, Email: b.Email, State: b.State}
-	user, through := userCell(r, holder), ui.Cell{}
-	if holder.Status() != account.Active {
-		user.Badges = []ui.Badge{statusBadge(holder.Status())}
-	}
+func (c *console) granteeRow(r *ui.Request, b rbac.Grantee) (ui.Row, error) {
+	holder, err := c.withObstacles(r, account.Account{ID: b.AccountID, TenantID: r.TenantID, Email: b.Email, State: b.State})
+	name, through := userCell(r, holder.Account), ui.Cell{}
+	name.Badges = holder.obstacles()
 	for _, via := range b.Via {
 		label := "Direct grant"
 		if via.Kind == authz.RoleGrant {
@@ -104,7 +102,7 @@ func granteeRow(r *ui.Request, b rbac.Grantee) (ui.Row, error) {
 		}
 		through.Chips = append(through.Chips, ui.Chip{Text: label, Note: untilLabel(r, via.Expires)})
 	}
-	return ui.Row{Cells: []ui.Cell{user, through}}, nil
+	return ui.Row{Cells: []ui.Cell{name, through}}, err
 }
 
 func untilLabel(r *ui.Request, end *time.Time) string {

@@ -54,9 +54,15 @@ func ofAccount(*ui.Request) ([]ui.Field, error) {
 func narrowed(name, label string) ui.Field { return ui.Field{Name: name, Label: label, Type: "hidden"} }
 
 func (c *console) keyTable() table[apikey.Key] {
+	const none = "No API keys yet."
 	return table[apikey.Key]{
 		columns: []string{"Key", "User", "Status", "Last used", "Expires"}, search: "Search by name or prefix",
-		empty: "No API keys yet. Make one with “New API key”.", filters: ofAccount,
+		empty: none, filters: ofAccount,
+		adjust: func(r *ui.Request, list *ui.List) {
+			if list.Empty == none && r.Can(authz.ManageAccounts) {
+				list.Empty += " Make one with “New API key”."
+			}
+		},
 		list: func(r *ui.Request, page paging.Request) (paging.Page[apikey.Key], error) {
 			return c.APIKeys.List(r.Ctx, r.Actor, r.TenantID, apikey.Filter{AccountID: r.Value("account"), Query: r.Value("q")}, page)
 		},
@@ -66,16 +72,21 @@ func (c *console) keyTable() table[apikey.Key] {
 
 func (c *console) keyRow(r *ui.Request, k apikey.Key) (ui.Row, error) {
 	owner, ownerCell, ownerErr := c.owner(r, k.AccountID)
+	suspended, tenantErr := c.isSuspended(r, r.TenantID)
 	status, toggle := own.KeyStatus(r, k), ui.Posts("Suspend", r.URL(ui.Path(keysPath, k.ID, "suspend")))
-	if !k.Enabled {
+	switch {
+	case !k.Enabled:
 		toggle = button(r, "Enable", keysPath, k.ID, "enable")
-	} else if owner.Admit() != nil && !k.ExpiredAt(r.Site.Now()) {
+	case k.ExpiredAt(r.Site.Now()):
+	case owner.Admit() != nil:
 		status = ui.Status("User "+strings.ToLower(statusBadge(owner.Status()).Text), "warning")
+	case suspended:
+		status = ui.Status(suspendedLabel, "warning")
 	}
 	actions, err := c.ifManaging(r, k.AccountID, button(r, "Edit", keysPath, k.ID, "edit"), toggle, button(r, "Revoke", keysPath, k.ID, "delete"))
 	return ui.Row{
 		Cells: []ui.Cell{own.KeyCell(k), ownerCell, status, ui.When(k.LastUsed, "Never"), ui.When(k.Expires, "Never")}, Actions: actions,
-	}, cmp.Or(ownerErr, err)
+	}, cmp.Or(ownerErr, tenantErr, err)
 }
 
 func (c *console) getKey(r *ui.Request) (apikey.Key, error) {

@@ -27,7 +27,8 @@ func (c *console) importList(r *ui.Request) error {
 		rows.Rows = append(rows.Rows, ui.Row{Cells: []ui.Cell{files, {Badges: []ui.Badge{importBadges[u.State]}}, importedRows(u), {Time: &u.Created}}})
 	}
 	return r.Details(page, ui.Section{
-		Title: "Your uploads", Intro: "Each is kept for a day, and only you see it.", Table: &rows,
+		Title: "Your uploads", Table: &rows,
+		Intro:   "Only your own uploads are listed, each for a day. Other admins' imports are in the activity log.",
 		Actions: ifAble(r, authz.TenantAdmin, ui.Action{Label: "All imports in the log", URL: r.URL(logsPath, "q", "import")}),
 	})
 }

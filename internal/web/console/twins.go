@@ -13,9 +13,11 @@ func (c *console) twinsSection(r *ui.Request, a account.Account) (ui.Section, er
 	}
 	rows := ui.Table{Columns: []string{"User", "Status", "Created"}}
 	for _, twin := range twins {
-		rows.Rows = append(rows.Rows, ui.Row{Cells: []ui.Cell{
-			userCell(r, twin), {Badges: []ui.Badge{statusBadge(twin.Status())}}, {Time: &twin.Created},
-		}})
+		u, err := c.withObstacles(r, twin)
+		if err != nil {
+			return ui.Section{}, err
+		}
+		rows.Rows = append(rows.Rows, ui.Row{Cells: []ui.Cell{userCell(r, twin), {Badges: u.badges()}, {Time: &twin.Created}}})
 	}
 	return ui.Section{
 		Title: "Another account has this address",

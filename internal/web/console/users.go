@@ -19,6 +19,7 @@ const (
 	usersPath = "/gui/users"
 	// A lockout is no status of an account, but the list shows and filters it as one.
 	lockedFilter, lockedLabel = "locked", "Locked out"
+	suspendedLabel            = "Tenant suspended"
 )
 
 func (c *console) userRoutes(routes *ui.Routes) {
@@ -34,9 +35,9 @@ func (c *console) userRoutes(routes *ui.Routes) {
 		},
 		actions:    c.usersPageActions,
 		deleteVerb: "Purge", deleted: "purged",
-		deleteWarning: func(*ui.Request, account.Account) (string, error) {
+		deleteWarning: func(r *ui.Request, a account.Account) (string, error) {
 			return "This removes the account with its roles, keys and sessions, and erases its personal data from the activity log. " +
-				"It cannot be undone; deactivating can.", nil
+				"It cannot be undone; deactivating can.", c.Accounts.MayPurge(r.Ctx, r.Actor, r.TenantID, a.ID)
 		},
 		deleteNote: func(r *ui.Request, a account.Account) (string, error) {
 			return c.own.AdminWarning(r, rbac.Removal{AccountID: a.ID})
@@ -115,31 +116,42 @@ func (c *console) owner(r *ui.Request, id string) (account.Account, ui.Cell, err
 	return owner, ui.Cell{Text: owner.Email, Link: r.URL(ui.Path(usersPath, id))}, err
 }
 
-// user is an account, and whether failed sign-ins have locked it.
+// user is an account, and what keeps it out besides its own status.
 type user struct {
 	account.Account
-	locked bool
+	locked, tenantSuspended bool
 }
 
-func (c *console) withLock(r *ui.Request, a account.Account) (user, error) {
-	locked, err := c.Accounts.IsLocked(r.Ctx, r.Actor, a.TenantID, a.ID)
-	return user{a, locked}, err
+func (c *console) withObstacles(r *ui.Request, a account.Account) (user, error) {
+	locked, lockErr := c.Accounts.IsLocked(r.Ctx, r.Actor, a.TenantID, a.ID)
+	suspended, err := c.isSuspended(r, a.TenantID)
+	return user{a, locked, suspended}, cmp.Or(lockErr, err)
 }
 
-// badges says what keeps the user out, the more lasting cause first, or that they are active.
-func (u user) badges() []ui.Badge {
-	status, locked := statusBadge(u.Status()), ui.Badge{Text: lockedLabel, Tone: "danger"}
-	switch {
-	case !u.locked:
-		return []ui.Badge{status}
-	case u.Status() == account.Active:
-		return []ui.Badge{locked}
+// obstacles says what keeps the user out, the more lasting cause first.
+func (u user) obstacles() (badges []ui.Badge) {
+	if u.Status() != account.Active {
+		badges = append(badges, statusBadge(u.Status()))
 	}
-	return []ui.Badge{status, locked}
+	if u.tenantSuspended {
+		badges = append(badges, ui.Badge{Text: suspendedLabel, Tone: "warning"})
+	}
+	if u.locked {
+		badges = append(badges, ui.Badge{Text: lockedLabel, Tone: "danger"})
+	}
+	return badges
+}
+
+// badges returns the user's obstacles, or says that they are active.
+func (u user) badges() []ui.Badge {
+	if obstacles := u.obstacles(); len(obstacles) > 0 {
+		return obstacles
+	}
+	return []ui.Badge{statusBadge(account.Active)}
 }
 
 func (c *console) userRow(r *ui.Request, a account.Account) (ui.Row, error) {
-	u, err := c.withLock(r, a)
+	u, err := c.withObstacles(r, a)
 	return ui.Row{ID: a.ID, Cells: []ui.Cell{userCell(r, a), {Badges: u.badges()}, ui.Names(a.Roles()), {Time: &a.Created}}}, err
 }
 
@@ -206,13 +218,13 @@ func (c *console) suggestUsers(r *ui.Request) error {
 
 // pickedUser returns the account of an accountField.
 func (c *console) pickedUser(r *ui.Request) (account.Account, error) {
-	get := c.Accounts.GetByEmail
+	get, key := c.Accounts.GetByEmail, "e-mail address"
 	if !r.Can(authz.ReadAccounts) {
-		get = c.Accounts.GetGrantee
+		get, key = c.Accounts.GetGrantee, "full e-mail address or id"
 	}
 	a, err := get(r.Ctx, r.Actor, r.TenantID, r.Value("user"))
 	if fault.Is(err, fault.NotFound) {
-		return a, fault.Field("user", "must be the e-mail address of a user of this tenant")
+		return a, fault.Field("user", "must be the %s of a user of this tenant", key)
 	}
 	return a, err
 }

@@ -53,6 +53,9 @@ func (c *console) userActionRoutes(routes *ui.Routes) {
 	for _, action := range userActions {
 		routes.Dialog("/gui/users/{id}/"+action.name, authz.ManageAccounts, func(r *ui.Request) (ui.Form, error) {
 			a, err := c.getUser(r)
+			if err == nil && action.warning != "" {
+				err = action.may(c.Accounts, r.Ctx, r.Actor, r.TenantID, a.ID)
+			}
 			if err != nil {
 				return ui.Form{}, err
 			}

@@ -68,7 +68,7 @@ func (c *console) bulkApplies(r *ui.Request, action userAction, id string) (bool
 	if err != nil {
 		return false, err
 	}
-	if u, err := c.withLock(r, a); err != nil || !action.applies(u) {
+	if u, err := c.withObstacles(r, a); err != nil || !action.applies(u) {
 		return false, err
 	}
 	if action.warning != "" && r.Actor.Is(r.TenantID, id) {

@@ -21,7 +21,7 @@ func (c *console) userDetail(r *ui.Request) error {
 	if err != nil {
 		return err
 	}
-	u, err := c.withLock(r, a)
+	u, err := c.withObstacles(r, a)
 	if err != nil {
 		return err
 	}

@@ -53,6 +53,6 @@ func (c *console) foundUserRow(r *ui.Request, a account.Account) (ui.Row, error)
 	case !fault.Is(err, fault.NotFound):
 		return ui.Row{}, err
 	}
-	u, err := c.withLock(r, a)
+	u, err := c.withObstacles(r, a)
 	return ui.Row{Cells: []ui.Cell{name, tenant, {Badges: u.badges()}, {Time: &a.Created}}}, err
 }
