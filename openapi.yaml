@@ -783,7 +783,7 @@ components:
             type: string
           type: array
         warning:
-          description: Set if the mail leaves out its link or code
+          description: Set if the mail leaves out its link or code. Lists do not have it
           type: string
       required:
         - name

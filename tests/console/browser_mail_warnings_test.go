@@ -66,6 +66,6 @@ func TestBrowserSaysWhenMailReachesNobody(t *testing.T) {
 
 	const noLink = "shows no {{.Link}}"
 	p.Visit(consolePage(tn, "email-templates")).Allow(scriptInSandbox).ClickIn("forgot", "Edit").Fill("Body", "<p>Hello</p>").SeeInFrame(noLink)
-	p.Click("Save").SeeIn("#alerts .alert-warning", noLink).SeeIn("#list", "Incomplete")
+	p.Click("Save").SeeIn("#alerts .alert-warning", noLink).SeeIn("#list", "Customized")
 	assert.Contains(t, tn.Get("email/templates/forgot").Is(200).Obj().Str("warning"), noLink)
 }

@@ -69,7 +69,7 @@ func fillings(form *html.Node, user string) (all []Form) {
 			choices = append(choices, [2]string{attribute(node.Parent, "name"), value})
 		case name == "permissions" && !disabled:
 			choices = append(choices, [2]string{name, value})
-		case name != "" && name != "had" && name != "permissions" && attribute(node, "type") != "checkbox":
+		case name != "" && name != "permissions" && attribute(node, "type") != "checkbox":
 			values[name] = cmp.Or(value, map[string]string{
 				"user": user, "name": "{new}", "email": "{new}@example.com", "description": "d", "action": "read", "password": harness.Password,
 			}[name])
@@ -78,6 +78,7 @@ func fillings(form *html.Node, user string) (all []Form) {
 	for _, choice := range choices {
 		filled := maps.Clone(values)
 		filled[choice[0]] = choice[1]
+		delete(filled, "_baseline") // with it, the boxes that are not sent would count as cleared
 		all = append(all, filled)
 	}
 	if len(all) == 0 {
