@@ -130,7 +130,7 @@ func TestTenantAdminFindsTheWayIntoTheConsole(t *testing.T) {
 
 	fresh := New(t, s.PublicURL()).Allow("status of 401").Visit("/gui/users")
 	looksRight(fresh.Fill("Username or e-mail", ada.Email).Fill("Password", harness.Password).Click("Sign in").See("name it below"))
-	fresh.Fill("Tenant", tn.Name()).Click("Use your tenant's provider").Has("a[href*=oauth]").Click("Forgot your password?")
+	fresh.Fill("Tenant", tn.Name()).Click("Use your tenant's provider").Has("form[action*=oauth]").Click("Forgot your password?")
 	looksRight(looksRight(fresh).Click("Mail me a link").See("Check your mail"))
 	fresh.Visit(ada.Owner().Inbox.Link("ft=").String()).Fill("New password", harness.NewPassword).Click("Set password").SeeIn("h1", "Users")
 }

@@ -51,3 +51,11 @@ func TestReloadDoesNotTryAWrongPasswordAgain(t *testing.T) {
 	p.Has("[role=alert]").Reload().HasNo("[role=alert]")
 	enterPortal(p, tn.NewAccount().Email).SeeIn("h1", "My applications")
 }
+
+func TestReloadedStepDoesNotGoOnAsWhoeverHasSignedInSince(t *testing.T) {
+	_, tn, p := openPortal(t)
+	ada := tn.NewAccountWith(harness.J{"password": harness.Password, "mustChangePassword": true})
+	enterPortal(p.Allow("status of 401").Visit(within(tn, "/mapp")), ada.Email).See("signed in as " + ada.Email)
+	enterPortal(p.NewTab().Visit(within(tn, "/public/signin")), tn.NewAccount().Email).SeeIn("h1", "Welcome")
+	assert.Equal(t, ada.Email, p.Reload().See("start again").Click("Back to the start").Value("E-mail"))
+}

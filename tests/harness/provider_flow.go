@@ -33,6 +33,12 @@ func (o OfferedProvider) Callback(v Visitor, who Identity, query Form) string {
 	return o.Next(who).Answer(o.Depart(v, query).Is(302).Header.Get("Location"))
 }
 
+// ConsoleCallback is Callback for a visitor who presses the provider's button on the console's sign-in page.
+func (o OfferedProvider) ConsoleCallback(v Visitor, who Identity, form Form) string {
+	departure := v.Post("/public/oauth/"+o.Name, form.With(Form{"tenant": o.Tenant.ID, "redirect": "/gui/"}))
+	return o.Next(who).Answer(departure.Is(303).Header.Get("Location"))
+}
+
 // SignIn goes the whole way, and returns the last reply.
 func (o OfferedProvider) SignIn(v Visitor, who Identity) *Reply {
 	return o.Return(v, o.Callback(v, who, nil))

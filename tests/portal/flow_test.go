@@ -65,7 +65,9 @@ func TestConsoleTakesNoLoginCodeThatProvesTooLittle(t *testing.T) {
 	}
 
 	v, admin := s.Visitor(), tn.NewAccount("tenant_admin")
-	arrival := sso.Return(v, sso.Callback(v, harness.NewIdentity(admin.Email), Form{"app": site.ClientID, "redirect": "/gui/"}))
+	byLink := sso.Depart(v, Form{"app": site.ClientID, "redirect": "/gui/"})
+	assert.Contains(t, byLink.Is(302).Header.Get("Location"), "/gui/login", "a link, which any site can have, starts no flow")
+	arrival := sso.Return(v, sso.ConsoleCallback(v, harness.NewIdentity(admin.Email), Form{"app": site.ClientID}))
 	harness.PageSays(t, "belongs to one application", handOver(v, arrival).Is(403))
 	assert.Empty(t, v.Cookie("admin_session"))
 
@@ -80,7 +82,9 @@ func TestConsoleTakesNoLoginCodeThatProvesTooLittle(t *testing.T) {
 	v.Post("/gui/forgot", Form{"tenant": tn.ID, "email": next.Email}).Is(200)
 	other := s.Visitor()
 	reset := v.Submit(next.Inbox.Link("ft="), Form{"password": newPassword})
-	assert.Contains(t, other.Get(reset.Location()).Is(302).Location(), "/gui/login", "a page that sends itself is for the code's own browser")
+	lapsed := other.Get(other.Get(reset.Location()).Is(302).Location()).Is(200).Body
+	assert.Contains(t, lapsed, "Your password is set")
+	assert.Contains(t, lapsed, "began in another browser")
 	handOver(other, reset).Is(400)
 	assert.Empty(t, other.Cookie("admin_session"))
 }
@@ -141,7 +145,7 @@ func TestAccountWithNoWayInCanBeInvited(t *testing.T) {
 	// An invitation leaves the end of a role that the account holds.
 	until, role := time.Now().Add(time.Hour).UTC().Format(time.RFC3339), tn.NewRole("billing")
 	tn.Patch(made+"/rbac/role", J{"role": role, "expires": until}).Is(204)
-	tn.Post("invitations", J{"email": ada.Email, "roles": []string{role}}).Is(201)
+	tn.Post("invitations", J{"email": ada.Email, "roles": []string{role + " "}}).Is(201)
 	ada.Inbox.Link("it=")
 	assert.Contains(t, tn.Get(made+"/grants").Is(200).Body, until[:16])
 

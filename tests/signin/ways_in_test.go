@@ -105,7 +105,7 @@ var waysIn = map[string]wayIn{
 	}},
 	"console provider": {method: settings.Provider, equip: (*entrant).meetProvider, begin: func(e *entrant) signInStep {
 		departed := e.server.Visitor()
-		callback := e.provider.Callback(departed, e.identity, Form{"redirect": "/gui/"})
+		callback := e.provider.ConsoleCallback(departed, e.identity, Form{})
 		return asVisitor(departed, func(v harness.Visitor) *harness.Reply { return intoConsole(v, e.provider.Return(v, callback)) })
 	}},
 	"portal reset link": {method: settings.Password, unlocks: true, begin: func(e *entrant) signInStep {

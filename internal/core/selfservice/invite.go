@@ -52,9 +52,13 @@ func (s *Service) adopt(ctx context.Context, actor authz.Principal, a account.Ac
 	if err := s.deps.Accounts.Reinvite(ctx, actor, a.TenantID, a.ID, draft.Name); err != nil {
 		return a, err
 	}
+	held, err := s.deps.Guard.Subject(ctx, a.TenantID, a.ID)
+	if err != nil {
+		return a, err
+	}
 	for _, role := range draft.Roles {
 		// Assigning it again would remove the end that it may have.
-		if slices.Contains(a.Roles(), role) {
+		if slices.Contains(held.Roles, strings.TrimSpace(role)) {
 			continue
 		}
 		if err := s.deps.RBAC.Assign(ctx, actor, a.TenantID, a.ID, authz.RoleGrant, role); err != nil {

@@ -38,8 +38,12 @@ func (c *console) grantRoutes(routes *ui.Routes) {
 		name: func(a account.Account) string { return "from " + cmp.Or(a.Email, "this user") }, deleteVerb: "Revoke", deleted: "revoked",
 		deleteNote: c.grantRemovalNote,
 		deleteWarning: func(r *ui.Request, a account.Account) (string, error) {
-			return "They lose the " + string(grantKind(r)) + " “" + grantName(r) + "” on their next request.",
-				c.RBAC.MayRevoke(r.Ctx, r.Actor, r.TenantID, a.ID, grantKind(r), grantName(r))
+			grant := string(grantKind(r)) + " “" + grantName(r) + "”"
+			err := c.RBAC.MayRevoke(r.Ctx, r.Actor, r.TenantID, a.ID, grantKind(r), grantName(r))
+			if a.Grants.Find(grantKind(r), grantName(r)) == nil {
+				return "They no longer hold the " + grant + ", so this changes nothing.", err
+			}
+			return "They lose the " + grant + " on their next request.", err
 		},
 		remove: func(r *ui.Request, a account.Account) error {
 			return c.RBAC.Revoke(r.Ctx, r.Actor, r.TenantID, a.ID, grantKind(r), grantName(r))

@@ -41,7 +41,7 @@ func (c *console) handOver(r *ui.Request) error {
 		return err
 	}
 	if !good {
-		return r.Go(loginAddress(r))
+		return r.Go(loginWith(r, "done", r.Value("done"), "reason", reasonLapsed))
 	}
 	fields := []ui.Field{ui.Hidden("redirect", consolePage(r))}
 	for _, name := range []string{"token", "tenant", "email", "done"} {

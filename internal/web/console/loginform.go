@@ -43,8 +43,12 @@ func (c *console) loginForm(r *ui.Request) (ui.Form, error) {
 	return form, nil
 }
 
-// reasonProvider asks for the providers of the tenant that has been typed.
-const reasonProvider = "provider"
+const (
+	// reasonProvider asks for the providers of the tenant that has been typed.
+	reasonProvider = "provider"
+	// reasonLapsed follows a login code that is no longer good.
+	reasonLapsed = "lapsed"
+)
 
 func (c *console) loginNote(r *ui.Request, hasProviders bool) string {
 	named := c.tenantField(r).Value != ""
@@ -54,6 +58,8 @@ func (c *console) loginNote(r *ui.Request, hasProviders bool) string {
 		return "There is no admin yet. Open the set-up link that the server printed when it started."
 	case r.Value("reason") == authz.CodeSecondFactor:
 		return entry.SecondFactorNote
+	case r.Value("reason") == reasonLapsed:
+		return "That sign-in took too long, was finished already, or began in another browser. Sign in here."
 	case r.Value("reason") == reasonProvider && !hasProviders && named:
 		return "No tenant of this name offers a provider here. Check the name, or sign in another way."
 	case r.Value("reason") == reasonProvider && !hasProviders:
@@ -76,7 +82,7 @@ func (c *console) providerButtons(r *ui.Request) ([]ui.Action, error) {
 		}
 		return nil, nil
 	}
-	return c.steps.ProviderButtons(r, tenantID, "", "tenant", tenantID, "redirect", consolePage(r))
+	return c.steps.ProviderButtons(r, http.MethodPost, tenantID, "", "tenant", tenantID, "redirect", consolePage(r))
 }
 
 // typedTenant is the tenant that the request names, even if that is none, or else the browser's last.

@@ -5,6 +5,7 @@ package entry
 import (
 	"cmp"
 	"errors"
+	"net/http"
 	"slices"
 
 	"github.com/gatehouse-id/gatehouse/internal/core"
@@ -172,6 +173,9 @@ func (s Steps) pending(r *ui.Request) (signin.Pending, error) {
 		// The step's form and "Start again" then name the person.
 		r.Request().Form.Set("tenant", pending.TenantID)
 		r.Request().Form.Set("email", pending.Email())
+		if r.Request().Method == http.MethodGet {
+			r.CardState.Address = r.Request().URL.EscapedPath() + "?" + r.Request().Form.Encode() // and so does a reload
+		}
 	}
 	return pending, err
 }

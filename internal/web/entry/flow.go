@@ -98,11 +98,14 @@ func DeadLink(r *ui.Request, form ui.Form) error {
 	return r.Card(http.StatusBadRequest, form)
 }
 
-// ProviderButtons offers the providers of a tenant or an application. Each flow starts with the names and values given.
-func (s Steps) ProviderButtons(r *ui.Request, tenantID, applicationID string, pairs ...string) (buttons []ui.Action, err error) {
+// ProviderButtons offers the providers of a tenant or an application. Each flow starts with the names and values
+// given, by POST or, with no method, by a link.
+func (s Steps) ProviderButtons(
+	r *ui.Request, method, tenantID, applicationID string, pairs ...string,
+) (buttons []ui.Action, err error) {
 	offered, err := s.Social.Offered(r.Ctx, tenantID, applicationID)
 	for _, config := range offered {
-		button := ui.Action{Label: "Continue with " + config.Name, Icon: "box-arrow-in-right"}
+		button := ui.Action{Label: "Continue with " + config.Name, Icon: "box-arrow-in-right", Method: method}
 		if config.Provider == social.Google || config.Provider == social.GitHub {
 			button.Icon = config.Provider
 		}

@@ -19,7 +19,7 @@ func (s Steps) PasskeyButton(r *ui.Request) ui.Action {
 // passkeyStepButton finishes a pending sign-in with a passkey.
 func (s Steps) passkeyStepButton(r *ui.Request) ui.Action {
 	button := s.PasskeyButton(r)
-	button.URL = ui.Address(s.Base+"/passkey-login", append(s.Carry(r), "step", secondStep)...)
+	button.URL = ui.Address(s.Base+"/passkey-login", append(s.Carry(r), "step", secondStep, "email", r.Value("email"))...)
 	return button
 }
 

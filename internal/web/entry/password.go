@@ -17,7 +17,8 @@ func (s Steps) newPasswordForm(r *ui.Request) (ui.Form, error) {
 		}}, nil
 	}
 	return ui.Form{
-		Title: "Choose a new password", Intro: "The password that you signed in with must be replaced by one that only you know.", Submit: "Continue",
+		Title: "Choose a new password", Submit: "Continue",
+		Intro:  "The password with which you signed in as " + pending.Email() + " must be replaced by one that only you know.",
 		Fields: append(s.stepFields(r), ui.NewPassword("password", "New password", true)), Footer: []ui.Action{s.startAgain(r)},
 	}, nil
 }

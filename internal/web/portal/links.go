@@ -175,10 +175,8 @@ func (p *portal) invitationForm(r *ui.Request, link selfservice.Link, preview se
 	form := passwordForm("Accept your invitation", "Accept", link, preview)
 	policy, err := p.Settings.ForTenant(r.Ctx, r.TenantID)
 	if err == nil && policy.Allows(settings.Provider) {
-		form.Links, err = p.steps.ProviderButtons(r, r.TenantID, "", append(carry(r), "email", link.Email, selfservice.Invitation.Parameter, link.Token)...)
-	}
-	for i := range form.Links {
-		form.Links[i].Method = http.MethodPost
+		flow := append(carry(r), "email", link.Email, selfservice.Invitation.Parameter, link.Token)
+		form.Links, err = p.steps.ProviderButtons(r, http.MethodPost, r.TenantID, "", flow...)
 	}
 	if !policy.Allows(settings.Password) {
 		form.Fields = nil

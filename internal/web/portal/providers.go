@@ -36,14 +36,18 @@ func (p *portal) providerStartRoutes(routes *ui.Routes) {
 	}
 	routes.Add("GET "+entry.OAuthPath+"/{provider}", authz.None, func(r *ui.Request) error {
 		if forConsole(r) {
-			return start(r)
+			return r.Go(startAddress(r))
 		}
 		// A provider that is down shows on the sign-in page, beside the ways that still work.
 		return ui.Card{Form: p.signInForm, Submit: start}.Handle(r)
 	})
-	// This one is a POST, or another site could have a visitor's identity linked to an account of its own.
+	// The console's flow and an invitation's start by POST. Otherwise another site could replace an admin's session
+	// with one of its own, or have a visitor's identity linked to its own account.
 	routes.Add("POST "+entry.OAuthPath+"/{provider}", authz.None, func(r *ui.Request) error {
 		link := linkOf(r, selfservice.Invitation)
+		if link.Token == "" {
+			return start(r)
+		}
 		r.Frame.Home = step(r, selfservice.Invitation.Page, "email", link.Email, selfservice.Invitation.Parameter, link.Token)
 		address, err := p.Social.BeginAccept(r.Ctx, link, providerFlow(r))
 		return redirectUnlessError(r, address, err)

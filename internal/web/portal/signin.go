@@ -96,7 +96,7 @@ func (p *portal) signInForm(r *ui.Request) (ui.Form, error) {
 		back := withQuery(ui.LocalPath(r.Value("redirect"), hubPath), "reason", reasonSilentProvider)
 		form.Links = append(form.Links, ui.Action{Label: "Back to the application", URL: back})
 	} else if policy.Allows(settings.Provider) {
-		buttons, err := p.steps.ProviderButtons(r, r.TenantID, app.ID, carry(r)...)
+		buttons, err := p.steps.ProviderButtons(r, "", r.TenantID, app.ID, carry(r)...)
 		if err != nil {
 			return ui.Form{}, err
 		}
