@@ -71,6 +71,11 @@ func (s *Service) Spend(ctx context.Context, purpose Purpose, raw string) (Token
 // Browser is the entry of a one-time token's data that binds it to a browser: the digest of a secret in a cookie.
 const Browser = "browser"
 
+// IsBoundTo reports whether the token was issued for the browser that holds this secret.
+func (t Token) IsBoundTo(browserSecret string) bool {
+	return browserSecret != "" && secret.Equal(t.Data[Browser], secret.Digest(browserSecret))
+}
+
 // SpendIn is Spend for a one-time token that is bound to a browser. Showing it in another spends it too,
 // and returns it beside the refusal.
 func (s *Service) SpendIn(ctx context.Context, purpose Purpose, raw, browserSecret string) (Token, error) {
@@ -79,7 +84,7 @@ func (s *Service) SpendIn(ctx context.Context, purpose Purpose, raw, browserSecr
 	if err == nil {
 		t, err = s.Spend(ctx, purpose, raw)
 	}
-	if fault.HasCode(err, CodeSpent) || (err == nil && (browserSecret == "" || !secret.Equal(t.Data[Browser], secret.Digest(browserSecret)))) {
+	if fault.HasCode(err, CodeSpent) || (err == nil && !t.IsBoundTo(browserSecret)) {
 		return t, fault.New(fault.Invalid, "this sign-in has expired, was used, or began in another browser; start again").Coded(CodeSpent)
 	}
 	return t, err

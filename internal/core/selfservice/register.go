@@ -77,7 +77,7 @@ func (s *Service) Resend(ctx context.Context, address Address) error {
 
 func (s *Service) sendVerification(ctx context.Context, a account.Account, back Return) error {
 	data := map[string]string{}
-	if a.PasswordHash != "" {
+	if a.HasUnprovenPassword() {
 		data["PasswordChosen"] = "true"
 	}
 	return s.send(ctx, Verification, back, a, notice.To(a, "", data), nil)

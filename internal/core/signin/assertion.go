@@ -77,7 +77,7 @@ func (s *Service) HasLoginCode(ctx context.Context, code, browserSecret string) 
 	if fault.HasCode(err, onetime.CodeSpent) {
 		return false, nil
 	}
-	return err == nil && secret.Equal(t.Data[onetime.Browser], secret.Digest(browserSecret)), err
+	return err == nil && t.IsBoundTo(browserSecret), err
 }
 
 // WithLoginCode signs in by the code of IssueLoginCode.

@@ -59,11 +59,12 @@ func (c *console) guarded() (routes ui.Routes) {
 
 func newConsole(services core.Services) *console {
 	return &console{Services: services, own: own.Pages{Services: services, Base: myAccount, MagicLink: true, SignInAgain: signInAgain}, steps: entry.Steps{
-		Services: services, Channel: session.ChannelConsole, Base: "/gui", Pending: pendingCookie, Cookie: credential, Start: loginAddress,
+		Services: services, Channel: session.ChannelConsole, Base: "/gui", Pending: pendingCookie, Cookie: credential,
 		Enter: enter, Home: home,
 		Carry: func(r *ui.Request) []string {
 			return []string{"redirect", r.Value("redirect")}
 		},
+		Start:  func(r *ui.Request) string { return loginAddress(r) },
 		Tenant: func(*ui.Request) string { return "" },
 	}}
 }

@@ -41,7 +41,7 @@ func (c *console) handOver(r *ui.Request) error {
 		return err
 	}
 	if !good {
-		return r.Go(loginWith(r, "done", r.Value("done"), "reason", reasonLapsed))
+		return r.Go(loginAddress(r, "done", r.Value("done"), "reason", reasonLapsed))
 	}
 	fields := []ui.Field{ui.Hidden("redirect", consolePage(r))}
 	for _, name := range []string{"token", "tenant", "email", "done"} {
@@ -55,7 +55,7 @@ func (c *console) continueSignIn(r *ui.Request) error {
 	attempt := signin.Attempt{Channel: session.ChannelConsole, Client: r.Actor.Client}
 	live, err := c.SignIn.WithLoginCode(r.Ctx, attempt, r.Value("token"), entry.BrowserCookie.Read(r))
 	if fault.HasCode(err, settings.CodeMethodDisabled) && r.Value("done") != "" {
-		return r.Go(loginWith(r, "done", r.Value("done"))) // they did not ask to sign in this way, so it is no error
+		return r.Go(loginAddress(r, "done", r.Value("done"))) // they did not ask to sign in this way, so it is no error
 	}
 	// The form that shows a refusal is filled in from the request.
 	r.Request().Form.Set("username", r.Value("email"))
@@ -100,9 +100,7 @@ func sameSignIn(r *ui.Request, path string, pairs ...string) string {
 	return ui.Address(path, append(pairs, "tenant", r.Value("tenant"), "email", r.Value("email"), "redirect", r.Value("redirect"))...)
 }
 
-func loginWith(r *ui.Request, pairs ...string) string { return sameSignIn(r, loginPath, pairs...) }
-
-func loginAddress(r *ui.Request) string { return loginWith(r) }
+func loginAddress(r *ui.Request, pairs ...string) string { return sameSignIn(r, loginPath, pairs...) }
 
 func signInAgain(r *ui.Request) string {
 	return ui.Address(loginPath, "tenant", r.Actor.TenantID, "email", r.Actor.Email, "redirect", myAccount, "prompt", "login")

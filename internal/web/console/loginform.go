@@ -18,11 +18,12 @@ const loginTitle = "Sign in to the console"
 
 func (c *console) loginForm(r *ui.Request) (ui.Form, error) {
 	entry.ReportDone(r)
-	r.CardState.Address = loginWith(r, "prompt", r.Value("prompt"))
+	r.CardState.Address = loginAddress(r, "prompt", r.Value("prompt"))
+	tenant := c.tenantField(r)
 	form := ui.Form{Title: loginTitle, Action: loginPath, Submit: "Sign in", Fields: []ui.Field{
 		{Name: "username", Label: "Username or e-mail", Value: r.Value("email"), Required: true, Autocomplete: "username"},
 		{Name: "password", Label: "Password", Type: "password", Required: true, Autocomplete: "current-password"},
-		c.tenantField(r),
+		tenant,
 		ui.Hidden("redirect", r.Value("redirect")),
 	}}
 	providers, err := c.providerButtons(r)
@@ -39,7 +40,7 @@ func (c *console) loginForm(r *ui.Request) (ui.Form, error) {
 		portal := ui.Address("/public/signin", "tenant", cmp.Or(r.Value("tenant"), authz.SystemTenant))
 		form.Links = slices.Insert(form.Links, 0, ui.Action{Label: "Sign in to the portal instead", URL: portal})
 	}
-	form.Note = c.loginNote(r, len(providers) > 0)
+	form.Note = c.loginNote(r, tenant.Value != "", len(providers) > 0)
 	return form, nil
 }
 
@@ -50,8 +51,7 @@ const (
 	reasonLapsed = "lapsed"
 )
 
-func (c *console) loginNote(r *ui.Request, hasProviders bool) string {
-	named := c.tenantField(r).Value != ""
+func (c *console) loginNote(r *ui.Request, named, hasProviders bool) string {
 	needed, err := c.Setup.Needed(r.Ctx)
 	switch {
 	case needed && err == nil:

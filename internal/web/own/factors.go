@@ -14,14 +14,7 @@ import (
 
 func (p Pages) factorRoutes(routes *ui.Routes) {
 	confirmed := func(path string, form ui.Form, submit func(r *ui.Request, currentPassword string) (ui.Outcome, error)) {
-		routes.Dialog(p.Base+path, authz.None, func(r *ui.Request) (ui.Form, error) {
-			shown := form
-			shown.Fields = confirmation(r)
-			if path == "/mailed-codes/on" || path == "/magic-link/on" {
-				return p.WarnWithoutMail(r, r.Actor.TenantID, shown)
-			}
-			return shown, nil
-		}, func(r *ui.Request) (ui.Outcome, error) { return submit(r, r.Value("currentPassword")) })
+		Confirmed{Form: form}.Mount(routes, p.Base+path, submit)
 	}
 	confirmed("/totp", ui.Form{Title: "Add an authenticator app", Intro: "You will need the app's code, too, each time that you sign in. It replaces any app that you have now.", Submit: "Continue"}, p.beginTOTP)
 	routes.Add("POST "+p.Base+"/totp/confirm", authz.None, ui.Dialog{Form: p.enrolmentAgain, Submit: p.confirmTOTP}.Handle)
@@ -35,7 +28,15 @@ func (p Pages) factorRoutes(routes *ui.Routes) {
 			return p.showRecovery(r, codes, err)
 		})
 	for word, on := range map[string]bool{"on": true, "off": false} {
-		confirmed("/mailed-codes/"+word, ui.Form{Title: "Turn mailed codes " + word + "?", Intro: mailedCodesIntros[on], Submit: "Turn " + word},
+		// byMail is the switch of something that, once on, relies on mail.
+		byMail := func(name, intro string) Confirmed {
+			dialog := Confirmed{Form: ui.Form{Title: "Turn " + name + " " + word + "?", Intro: intro, Submit: "Turn " + word}}
+			if on {
+				dialog.Warning = func(r *ui.Request) (string, error) { return p.MailWarning(r, r.Actor.TenantID) }
+			}
+			return dialog
+		}
+		byMail("mailed codes", mailedCodesIntros[on]).Mount(routes, p.Base+"/mailed-codes/"+word,
 			func(r *ui.Request, password string) (ui.Outcome, error) {
 				codes, err := p.Factors.SetMailedCodes(r.Ctx, r.Actor, on, password)
 				return p.showRecovery(r, codes, err)
@@ -46,7 +47,7 @@ func (p Pages) factorRoutes(routes *ui.Routes) {
 				return p.showRecovery(r, codes, err)
 			})
 		if p.MagicLink {
-			confirmed("/magic-link/"+word, ui.Form{Title: "Turn the magic link " + word + "?", Intro: magicLinkHelp, Submit: "Turn " + word},
+			byMail("the magic link", magicLinkHelp).Mount(routes, p.Base+"/magic-link/"+word,
 				func(r *ui.Request, password string) (ui.Outcome, error) {
 					return ui.Outcome{Message: "Magic link turned " + word + "."}, p.Factors.SetMagicLink(r.Ctx, r.Actor, on, password)
 				})

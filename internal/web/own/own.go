@@ -81,3 +81,21 @@ func Confirmation(r *ui.Request, accountID string) []ui.Field {
 }
 
 func confirmation(r *ui.Request) []ui.Field { return Confirmation(r, r.Actor.AccountID) }
+
+// Confirmed is a dialog for a change to the actor's own account, which asks for their Confirmation.
+type Confirmed struct {
+	Form ui.Form
+	// Warning, if set, gives the form's note.
+	Warning func(*ui.Request) (string, error)
+}
+
+// Mount adds the dialog at path.
+func (c Confirmed) Mount(routes *ui.Routes, path string, submit func(r *ui.Request, currentPassword string) (ui.Outcome, error)) {
+	routes.Dialog(path, authz.None, func(r *ui.Request) (form ui.Form, err error) {
+		form = c.Form
+		if form.Fields = confirmation(r); c.Warning != nil {
+			form.Note, err = c.Warning(r)
+		}
+		return form, err
+	}, func(r *ui.Request) (ui.Outcome, error) { return submit(r, r.Value("currentPassword")) })
+}

@@ -21,42 +21,31 @@ const (
 )
 
 func (p *portal) accountRoutes(routes *ui.Routes) {
-	type submit = func(r *ui.Request, currentPassword string) (ui.Outcome, error)
-	confirmed := func(path string, form ui.Form, warning func(*ui.Request) (string, error), submit submit) {
-		routes.Dialog(path, authz.None, func(r *ui.Request) (shown ui.Form, err error) {
-			shown = form
-			shown.Fields = own.Confirmation(r, r.Actor.AccountID)
-			if warning != nil {
-				shown.Note, err = warning(r)
-			}
-			return shown, err
-		}, func(r *ui.Request) (ui.Outcome, error) { return submit(r, r.Value("currentPassword")) })
-	}
 	routes.Add("GET "+accountPath, authz.None, p.accountPage)
 	routes.Card(choosePasswordPath, p.choosePasswordForm, func(r *ui.Request) error {
 		return redirectUnlessError(r, p.steps.Destination(r), p.own.SetPassword(r))
 	})
 	routes.Add("GET "+accountPath+"/data", authz.None, p.downloadData)
-	confirmed(providersPath+"/{provider}/link", ui.Form{Title: "Link this provider?", Intro: "You sign in there, and come back here.", Submit: "Continue"},
-		p.providerWarning,
+	link := ui.Form{Title: "Link this provider?", Intro: "You sign in there, and come back here.", Submit: "Continue"}
+	own.Confirmed{Form: link, Warning: p.providerWarning}.Mount(routes, providersPath+"/{provider}/link",
 		func(r *ui.Request, password string) (ui.Outcome, error) {
 			back := ui.Address(signInPath, "tenant", r.TenantID, "redirect", accountPath)
 			flow := social.Flow{Provider: r.Param("provider"), Browser: entry.MarkBrowser(r), Return: back}
 			address, err := p.Social.BeginLink(r.Ctx, r.Actor, password, flow)
 			return ui.Outcome{Redirect: address}, err
 		})
-	confirmed(providersPath+"/{provider}/unlink", ui.Form{Title: "Unlink this provider?", Intro: "You will no longer sign in with it.", Submit: "Unlink", Danger: true},
-		nil,
+	unlink := ui.Form{Title: "Unlink this provider?", Intro: "You will no longer sign in with it.", Submit: "Unlink", Danger: true}
+	own.Confirmed{Form: unlink}.Mount(routes, providersPath+"/{provider}/unlink",
 		func(r *ui.Request, password string) (ui.Outcome, error) {
 			return ui.Outcome{Message: "Provider unlinked.", Event: "socialAccountUnlinked"},
 				p.Accounts.Unlink(r.Ctx, r.Actor, r.TenantID, r.Actor.AccountID, r.Param("provider"), password)
 		})
-	confirmed(accountPath+"/delete", ui.Form{
+	own.Confirmed{Form: ui.Form{
 		Title: "Delete your account?", Submit: "Delete my account", Danger: true,
 		Intro: "You are signed out everywhere, and your API keys stop working. Only an admin can restore the account, or erase it for good.",
-	}, func(r *ui.Request) (string, error) {
+	}, Warning: func(r *ui.Request) (string, error) {
 		return p.own.AdminWarning(r, rbac.Removal{AccountID: r.Actor.AccountID})
-	}, func(r *ui.Request, password string) (ui.Outcome, error) {
+	}}.Mount(routes, accountPath+"/delete", func(r *ui.Request, password string) (ui.Outcome, error) {
 		err := p.Accounts.DeleteOwn(r.Ctx, r.Actor, password)
 		if err == nil {
 			sessionCookie.Clear(r)

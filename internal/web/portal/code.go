@@ -20,7 +20,7 @@ func (p *portal) codeRoutes(routes *ui.Routes) {
 		}
 		if fault.HasCode(r.CardState.Failure, "wrong-credentials") {
 			again := entry.Submit("Mail me a new link", step(r, signInPath, "method", "link", "email", r.Value("email")))
-			r.CardState.Address = startWith(r, "email", r.Value("email"))
+			r.CardState.Address = startAddress(r, "email", r.Value("email"))
 			return p.withWayOn(r, ui.Form{Title: "This link no longer works", Links: []ui.Action{again}})
 		}
 		// Only the button tries the code, so that a mail scanner spends nothing.

@@ -30,9 +30,7 @@ func step(r *ui.Request, path string, pairs ...string) string {
 func forConsole(r *ui.Request) bool { return entry.InConsole(r.Value("redirect")) }
 
 // startAddress is the sign-in page of the flow.
-func startAddress(r *ui.Request) string { return startWith(r) }
-
-func startWith(r *ui.Request, pairs ...string) string {
+func startAddress(r *ui.Request, pairs ...string) string {
 	if forConsole(r) {
 		return step(r, entry.ConsoleSignIn, pairs...)
 	}
@@ -49,8 +47,7 @@ func mailbox(r *ui.Request) selfservice.Address {
 	if page != anywhere && len(page) <= entry.MaxMailedPage && !strings.HasPrefix(page, enterPath+"?") {
 		pairs = append(pairs, "resume", page, "browser", secret.Digest(entry.MarkBrowser(r)))
 	}
-	address.Query, _ = url.ParseQuery(strings.TrimPrefix(ui.Address("", pairs...), "?")) // it was just encoded
-	address.Hosted = forConsole(r)
+	address.Return = selfservice.Return{Query: ui.Query(pairs...), Hosted: forConsole(r)}
 	return address
 }
 
@@ -106,7 +103,7 @@ func (p *portal) goOnAs(r *ui.Request, proof selfservice.Proof, done string) err
 	if err != nil {
 		return err
 	}
-	byHand := startWith(r, "email", owner.Email, "done", done)
+	byHand := startAddress(r, "email", owner.Email, "done", done)
 	if now.signedIn() && now.Actor.Is(owner.TenantID, owner.ID) && !forConsole(r) {
 		return r.Go(byHand) // which goes straight on
 	}

@@ -95,7 +95,7 @@ func (p *portal) offerNewLink(r *ui.Request, page linkPage) error {
 
 // withWayOn ends a dead link's card with a sign-in or, if its owner is signed in already, with their destination.
 func (p *portal) withWayOn(r *ui.Request, form ui.Form) (ui.Form, error) {
-	onward := startWith(r, "email", text.Clip(r.Value("email"), text.MaxEmail))
+	onward := startAddress(r, "email", text.Clip(r.Value("email"), text.MaxEmail))
 	now, err := p.current(r)
 	if !now.signedIn() || now.Actor.TenantID != r.TenantID || !entry.Expects(r, now.Actor.Email) {
 		form.Footer = []ui.Action{{Label: "Sign in", URL: onward}}
@@ -137,7 +137,7 @@ func (p *portal) rejectRegistration(r *ui.Request, link selfservice.Link) error 
 	if err := p.SelfService.RejectRegistration(r.Ctx, link); err != nil {
 		return err
 	}
-	r.CardState.Address = startWith(r, "email", link.Email)
+	r.CardState.Address = startAddress(r, "email", link.Email)
 	return r.Card(http.StatusOK, ui.Form{
 		Title: "Thank you", Intro: "That password will never work. If you want an account later, ask for a password reset.", Footer: backToSignIn(r),
 	})

@@ -31,7 +31,7 @@ func newPortal(services core.Services) *portal {
 	p.steps = entry.Steps{
 		Services: services, Channel: session.ChannelPortal, Base: "/public", Pending: pendingCookie, Cookie: credential, Enter: p.enter,
 		Carry: carry, Home: hubPath,
-		Start:  func(r *ui.Request) string { return startWith(r, "email", r.Value("email")) },
+		Start:  func(r *ui.Request) string { return startAddress(r, "email", r.Value("email")) },
 		Tenant: func(r *ui.Request) string { return r.TenantID },
 	}
 	return p

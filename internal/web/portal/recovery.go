@@ -80,7 +80,7 @@ func (p *portal) signUpForm(r *ui.Request) (ui.Form, error) {
 		form.Fields = append(form.Fields, ui.NewPassword("password", "Password", true))
 	}
 	if fault.Is(r.CardState.Failure, fault.Conflict) {
-		form.Links = []ui.Action{{Label: "Sign in instead", URL: startWith(r, "email", r.Value("email"))}}
+		form.Links = []ui.Action{{Label: "Sign in instead", URL: startAddress(r, "email", r.Value("email"))}}
 		// Not the verification mail: the account may be a stranger's, whose password that would confirm.
 		if usesPasswords {
 			form.Links = append(form.Links, ui.Posts("Mail me a link to choose a password", step(r, forgotPath, "email", r.Value("email"))))
@@ -90,7 +90,7 @@ func (p *portal) signUpForm(r *ui.Request) (ui.Form, error) {
 }
 
 func backToSignIn(r *ui.Request) []ui.Action {
-	return []ui.Action{{Label: "Back to sign-in", URL: startWith(r, "email", r.Value("email"))}}
+	return []ui.Action{{Label: "Back to sign-in", URL: startAddress(r, "email", r.Value("email"))}}
 }
 
 // otherTenant offers to name another tenant, unless an application has decided which it is.

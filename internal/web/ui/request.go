@@ -61,14 +61,20 @@ func (r *Request) URL(path string, pairs ...string) string {
 	return Address(path, pairs...)
 }
 
-// Address adds names and values to a path as its query, leaving out the empty ones.
-func Address(path string, pairs ...string) string {
+// Query collects names and values, leaving out the empty ones.
+func Query(pairs ...string) url.Values {
 	query := url.Values{}
 	for i := 0; i+1 < len(pairs); i += 2 {
 		if pairs[i+1] != "" {
 			query.Set(pairs[i], pairs[i+1])
 		}
 	}
+	return query
+}
+
+// Address adds the Query of names and values to a path.
+func Address(path string, pairs ...string) string {
+	query := Query(pairs...)
 	if len(query) == 0 {
 		return path
 	}
